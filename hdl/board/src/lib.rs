@@ -1,0 +1,1 @@
+//! Board tops that join the Uplift core to a UART.

@@ -1,0 +1,1 @@
+//! The Uplift core's command words, number formats and status bits.

@@ -1,0 +1,1 @@
+//! The Uplift core in rust-hdl: from command words to grid and waveform.

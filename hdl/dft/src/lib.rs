@@ -1,0 +1,1 @@
+//! A streaming DFT for all 34 LTE sizes, in rust-hdl.

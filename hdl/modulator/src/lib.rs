@@ -1,0 +1,1 @@
+//! SC-FDMA modulation in rust-hdl: IFFT, half-subcarrier shift and cyclic prefix.

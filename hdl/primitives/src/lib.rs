@@ -1,0 +1,1 @@
+//! Leaf blocks, stream buffers and Verilog emission for the Uplift core.

@@ -1,0 +1,1 @@
+//! Runs Yosys, nextpnr and ecppack on Uplift's Verilog.

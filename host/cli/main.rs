@@ -1,0 +1,3 @@
+//! The `uplift` command.
+
+fn main() {}

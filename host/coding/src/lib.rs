@@ -1,0 +1,1 @@
+//! LTE uplink channel coding, TS 36.212.

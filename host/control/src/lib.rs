@@ -1,0 +1,1 @@
+//! The UE's uplink procedures, TS 36.213.

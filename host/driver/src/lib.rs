@@ -1,0 +1,1 @@
+//! Turns LTE transmissions into commands for the Uplift core.

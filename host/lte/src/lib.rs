@@ -1,0 +1,1 @@
+//! LTE uplink types and the parameters of TS 36.211.

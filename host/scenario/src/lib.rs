@@ -1,0 +1,1 @@
+//! Uplift's scenario files.

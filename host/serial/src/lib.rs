@@ -1,0 +1,1 @@
+//! The Uplift core behind a serial port.

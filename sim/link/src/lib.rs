@@ -1,0 +1,1 @@
+//! Fading channels and link simulation for the LTE uplink.

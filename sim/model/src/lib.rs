@@ -1,0 +1,1 @@
+//! The floating-point golden model of the LTE uplink.

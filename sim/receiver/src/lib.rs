@@ -1,0 +1,1 @@
+//! An LTE base station's uplink receiver.

@@ -1,0 +1,1 @@
+//! The Uplift core and its board top under Verilator.

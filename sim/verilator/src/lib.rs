@@ -1,0 +1,1 @@
+//! Builds Verilog with Verilator and clocks it from Rust.

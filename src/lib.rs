@@ -1,0 +1,1 @@
+//! An open LTE-Advanced uplink transmitter for FPGAs.
