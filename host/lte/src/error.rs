@@ -1,0 +1,82 @@
+//! Why a cell or a transmission is refused.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+/// Whose limit a refused value breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The standard does not allow it.
+    Illegal,
+    /// The standard allows it, but Uplift does not implement it.
+    Unsupported,
+}
+
+impl Refusal {
+    fn verdict(self) -> &'static str {
+        match self {
+            Self::Illegal => "is not allowed",
+            Self::Unsupported => "is legal but not supported",
+        }
+    }
+}
+
+/// A value that cannot be sent: its scenario key, the value, and what is allowed in its place.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{key} = {value} {}: expected {allowed}", kind.verdict())]
+#[non_exhaustive]
+pub struct Invalid {
+    /// Whose limit is broken.
+    pub kind: Refusal,
+    /// The scenario key, from the cell, UE or subframe down: `cell.id`, `gain_db`, `pusch.tb[1].data`.
+    pub key: String,
+    /// The value as a user would write it.
+    pub value: String,
+    /// What is allowed, worded to follow "expected".
+    pub allowed: String,
+}
+
+impl Invalid {
+    /// A value that the standard does not allow.
+    pub fn illegal(key: impl Display, value: impl Display, allowed: impl Display) -> Self {
+        Self { kind: Refusal::Illegal, key: key.to_string(), value: value.to_string(), allowed: allowed.to_string() }
+    }
+
+    /// A value that the standard allows and Uplift does not implement.
+    pub fn unsupported(key: impl Display, value: impl Display, allowed: impl Display) -> Self {
+        Self { kind: Refusal::Unsupported, ..Self::illegal(key, value, allowed) }
+    }
+
+    /// The same error with `path` and a dot in front of its key.
+    #[must_use]
+    pub fn within(self, path: impl Display) -> Self {
+        Self { key: format!("{path}.{}", self.key), ..self }
+    }
+
+    /// Checks that `value` lies in `range`.
+    pub fn check_range<T: PartialOrd + Display>(
+        key: impl Display,
+        value: T,
+        range: RangeInclusive<T>,
+    ) -> Result<(), Self> {
+        if range.contains(&value) {
+            return Ok(());
+        }
+        Err(Self::illegal(key, value, format_args!("{} to {}", range.start(), range.end())))
+    }
+
+    /// Checks that `value` is one of `choices`.
+    pub fn check_one_of<T: PartialEq + Display>(key: impl Display, value: T, choices: &[T]) -> Result<(), Self> {
+        if choices.contains(&value) { Ok(()) } else { Err(Self::illegal(key, value, either(choices))) }
+    }
+}
+
+/// "1, 2 or 4".
+pub(crate) fn either(choices: &[impl Display]) -> String {
+    let words: Vec<String> = choices.iter().map(ToString::to_string).collect();
+    match words.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
+        _ => words.concat(),
+    }
+}

@@ -1,0 +1,145 @@
+//! What the UEs send in a subframe.
+
+use std::ops::RangeInclusive;
+
+use crate::{Cell, Invalid, Pucch, Pusch, Srs, SubframeKind};
+
+/// A physical channel or signal, with its payload before coding.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Channel {
+    /// The control channel.
+    Pucch(Pucch),
+    /// The shared channel.
+    Pusch(Pusch),
+    /// The sounding reference signal.
+    Srs(Srs),
+}
+
+impl Channel {
+    /// The scenario key: `pucch`, `pusch` or `srs`.
+    pub fn key(&self) -> &'static str {
+        match self {
+            Self::Pucch(_) => "pucch",
+            Self::Pusch(_) => "pusch",
+            Self::Srs(_) => "srs",
+        }
+    }
+}
+
+impl From<Pucch> for Channel {
+    fn from(pucch: Pucch) -> Self {
+        Self::Pucch(pucch)
+    }
+}
+
+impl From<Pusch> for Channel {
+    fn from(pusch: Pusch) -> Self {
+        Self::Pusch(pusch)
+    }
+}
+
+impl From<Srs> for Channel {
+    fn from(srs: Srs) -> Self {
+        Self::Srs(srs)
+    }
+}
+
+/// One channel of one UE in one subframe.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Transmission {
+    /// n_RNTI, which seeds the scrambling: 1 to 65535.
+    pub rnti: u16,
+    /// The UE's gain over β = 1, in dB: -40 to 18.
+    pub gain_db: f64,
+    /// What is sent.
+    pub channel: Channel,
+}
+
+impl Transmission {
+    /// The range of [`Transmission::gain_db`].
+    pub const GAIN_DB: RangeInclusive<f64> = -40.0..=18.0;
+
+    /// A transmission at 0 dB.
+    pub fn new(rnti: u16, channel: impl Into<Channel>) -> Self {
+        Self { rnti, gain_db: 0.0, channel: channel.into() }
+    }
+
+    /// The same transmission at another gain.
+    #[must_use]
+    pub fn with_gain_db(self, gain_db: f64) -> Self {
+        Self { gain_db, ..self }
+    }
+
+    /// The gain as a factor on the amplitude.
+    pub fn amplitude(&self) -> f64 {
+        10f64.powf(self.gain_db / 20.0)
+    }
+
+    /// The number of antenna ports used.
+    pub fn ports(&self) -> usize {
+        match &self.channel {
+            Channel::Pucch(pucch) => pucch.ports(),
+            Channel::Pusch(pusch) => pusch.ports,
+            Channel::Srs(srs) => srs.ports,
+        }
+    }
+
+    /// Checks that this can be sent in subframe `tti` of `cell`, and the cell too. Does not allocate unless it fails.
+    ///
+    /// The functions that derive parameters from a transmission expect one that has passed.
+    pub fn validate(&self, cell: &Cell, tti: u64) -> Result<(), Invalid> {
+        cell.validate()?;
+        Invalid::check_range("rnti", self.rnti, 1..=u16::MAX)?;
+        Invalid::check_range("gain_db", self.gain_db, Self::GAIN_DB)?;
+        self.check_direction(cell, tti)
+    }
+
+    fn check_direction(&self, cell: &Cell, tti: u64) -> Result<(), Invalid> {
+        let usable = |tti: &u64| match cell.subframe_kind(*tti) {
+            SubframeKind::Uplink => true,
+            SubframeKind::Special => matches!(self.channel, Channel::Srs(_)),
+            SubframeKind::Downlink => false,
+        };
+        if usable(&tti) {
+            return Ok(());
+        }
+        let kind = if cell.subframe_kind(tti) == SubframeKind::Special { "special" } else { "downlink" };
+        let allowed = format!(
+            "subframe {} of a frame for {} with cell.tdd = {}; subframe {} is a {kind} subframe",
+            crate::error::either(&(0..10).filter(usable).collect::<Vec<_>>()),
+            self.channel.key().to_uppercase(),
+            cell.tdd.unwrap_or(0),
+            tti % 10,
+        );
+        Err(Invalid::illegal("tti", tti, allowed))
+    }
+}
+
+/// Everything that is sent on one carrier in one millisecond.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Subframe {
+    /// 10 × frame + subframe. It counts on where the system frame number wraps.
+    pub tti: u64,
+    /// The transmissions, which add up in the grid.
+    pub transmissions: Vec<Transmission>,
+}
+
+impl Subframe {
+    /// Subframe `tti` with these transmissions.
+    pub fn new(tti: u64, transmissions: impl Into<Vec<Transmission>>) -> Self {
+        Self { tti, transmissions: transmissions.into() }
+    }
+
+    /// The antenna ports of the widest transmission, and at least one.
+    pub fn ports(&self) -> usize {
+        self.transmissions.iter().map(Transmission::ports).fold(1, usize::max)
+    }
+
+    /// Checks the cell and every transmission.
+    pub fn validate(&self, cell: &Cell) -> Result<(), Invalid> {
+        cell.validate()?;
+        self.transmissions.iter().try_for_each(|transmission| transmission.validate(cell, self.tti))
+    }
+}
