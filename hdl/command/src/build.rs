@@ -1,0 +1,98 @@
+//! The options with which a core is built.
+
+use crate::word::Capabilities;
+use crate::{BLOCK, MAX_PORTS, VERSION};
+
+/// A core's build options, which are also its limits. The default has everything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Build {
+    ports: usize,
+    max_prb: usize,
+    waveform: bool,
+}
+
+/// Options that no core has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// The number of ports.
+    #[error("a core cannot have {0} ports; allowed: 1, 2 or 4")]
+    Ports(usize),
+    /// The widest band.
+    #[error("a core's widest band cannot be {0} PRB; allowed: 6, 15, 25, 50, 75 or 100")]
+    Width(usize),
+    /// The version that a device reports.
+    #[error("the core reports command format version {0}; this driver needs {VERSION} or later")]
+    Version(u32),
+}
+
+impl Default for Build {
+    fn default() -> Self {
+        Self { ports: MAX_PORTS, max_prb: 100, waveform: true }
+    }
+}
+
+impl Build {
+    /// A core with 1, 2 or 4 antenna ports, for bands up to 6, 15, 25, 50, 75 or 100 PRB, with or without SC-FDMA
+    /// modulation.
+    pub fn new(ports: usize, max_prb: usize, waveform: bool) -> Result<Self, BuildError> {
+        if ![1, 2, 4].contains(&ports) {
+            return Err(BuildError::Ports(ports));
+        }
+        if ![6, 15, 25, 50, 75, 100].contains(&max_prb) {
+            return Err(BuildError::Width(max_prb));
+        }
+        Ok(Self { ports, max_prb, waveform })
+    }
+
+    /// Reads the core's `capabilities` word.
+    pub fn decode(word: u32) -> Result<Self, BuildError> {
+        let word = Capabilities::unpack(word);
+        if word.version < VERSION {
+            return Err(BuildError::Version(word.version));
+        }
+        Self::new(word.ports as usize, word.blocks as usize, word.waveform != 0)
+    }
+
+    /// The `capabilities` word of a core with these options.
+    pub fn encode(self) -> u32 {
+        let (ports, blocks) = (self.ports as u32, self.max_prb as u32);
+        Capabilities { version: VERSION, ports, blocks, waveform: self.waveform.into(), reserved: 0 }.pack()
+    }
+
+    /// Antenna ports.
+    pub fn ports(self) -> usize {
+        self.ports
+    }
+
+    /// The widest band, in PRB.
+    pub fn max_prb(self) -> usize {
+        self.max_prb
+    }
+
+    /// Whether the core has SC-FDMA modulation.
+    pub fn waveform(self) -> bool {
+        self.waveform
+    }
+
+    /// The largest IFFT: the one that the widest band needs.
+    pub fn max_fft_size(self) -> usize {
+        (BLOCK * self.max_prb * 5 / 4).next_power_of_two()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_survive_the_capabilities_word() {
+        for (max_prb, fft_size) in [(6, 128), (15, 256), (25, 512), (50, 1024), (75, 2048), (100, 2048)] {
+            let build = Build::new(2, max_prb, max_prb < 50).unwrap();
+            assert_eq!(Build::decode(build.encode()), Ok(build));
+            assert_eq!(build.max_fft_size(), fft_size);
+        }
+        assert_eq!(Build::decode(0), Err(BuildError::Version(0)));
+        assert_eq!(Build::new(3, 100, true), Err(BuildError::Ports(3)));
+    }
+}
