@@ -1,0 +1,58 @@
+//! Exit statuses: 0 done, 1 a mismatch or a failure while running, 2 bad input.
+
+use std::process::ExitCode;
+
+use crate::console::note;
+
+pub const HELP: &str = "Exit status: 0 done, 1 a mismatch or a failure while running, 2 bad input.";
+
+/// An error that the user can mend by changing an argument or an input file.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+struct BadInput(anyhow::Error);
+
+/// Marks `error` as bad input.
+pub fn bad_input(error: impl Into<anyhow::Error>) -> anyhow::Error {
+    BadInput(error.into()).into()
+}
+
+/// Marks the error of a result as bad input.
+pub trait OrBadInput<T> {
+    fn bad_input(self) -> anyhow::Result<T>;
+}
+
+impl<T, E: Into<anyhow::Error>> OrBadInput<T> for Result<T, E> {
+    fn bad_input(self) -> anyhow::Result<T> {
+        self.map_err(bad_input)
+    }
+}
+
+/// Like `bail!`, for bad input.
+macro_rules! refuse {
+    ($($message:tt)*) => { return Err($crate::exit::bad_input(anyhow::anyhow!($($message)*))) };
+}
+pub(crate) use refuse;
+
+/// The reader of an output has gone, as in `uplift verilog -o - | head`.
+#[derive(Debug, thiserror::Error)]
+#[error("the pipe is closed")]
+pub struct ClosedPipe;
+
+/// Reports the error, if there is one, and gives the exit status.
+pub fn status(result: anyhow::Result<()>) -> ExitCode {
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    if error.is::<ClosedPipe>() {
+        return ExitCode::SUCCESS;
+    }
+    note!("error: {}", describe(&error));
+    ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
+}
+
+/// The error and its causes on one line, leaving out a cause that its parent has already quoted.
+fn describe(error: &anyhow::Error) -> String {
+    error
+        .chain()
+        .skip(1)
+        .map(ToString::to_string)
+        .fold(error.to_string(), |text, cause| if text.contains(&cause) { text } else { format!("{text}: {cause}") })
+}

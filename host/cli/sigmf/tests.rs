@@ -1,0 +1,117 @@
+use std::fs;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::{Value, json};
+
+use super::*;
+use crate::output::Outputs;
+
+fn ramp(port: usize) -> Vec<Complex64> {
+    (0..16).map(|n| Complex64::new(f64::from(n) / 32.0, -(port as f64) / 8.0)).collect()
+}
+
+fn record(stem: &Path, datatype: Datatype, ports: usize) {
+    let text = "a \"quoted\"\nline".to_owned();
+    let description = Description { datatype, ports, sample_rate: 1_920_000, scale: 0.25, text, more: json!({}) };
+    let mut outputs = Outputs::new();
+    let mut writer = RecordingWriter::create(&mut outputs, stem, &description).unwrap();
+    (0..ports).for_each(|port| writer.write(port, &ramp(port)).unwrap());
+    let annotation = Annotation { samples: 0..16, band: [-1.0, 1.0], label: "\\".to_owned(), more: json!({}) };
+    writer.annotate(ports, &annotation).unwrap();
+    writer.annotate(1, &annotation).unwrap();
+    writer.finish(&mut outputs).unwrap();
+    outputs.commit().unwrap();
+}
+
+fn read_all(stem: &Path) -> anyhow::Result<Vec<Vec<Complex64>>> {
+    let mut recording = Recording::open(stem)?;
+    recording.read(recording.samples as usize)
+}
+
+fn complaint(stem: &Path) -> String {
+    format!("{:#}", read_all(stem).unwrap_err())
+}
+
+#[test]
+fn what_is_written_reads_back_without_the_ports_of_an_earlier_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let stem = folder.path().join("1.4MHz");
+    for (datatype, ports) in [(Datatype::Cf32Le, 4), (Datatype::Ci16Le, 2)] {
+        record(&stem, datatype, ports);
+        assert_eq!(read_all(&stem).unwrap(), (0..ports).map(ramp).collect::<Vec<_>>());
+        assert_eq!(Recording::open(&stem).unwrap().scale, Some(0.25));
+    }
+    record(&stem, Datatype::Cf32Le, 1);
+    assert!(complaint(&stem).contains("name the files"));
+    assert_eq!(read_all(&appended(&stem, DATA)).unwrap(), [ramp(0)]);
+}
+
+#[test]
+fn interleaved_channels_follow_a_header() {
+    let folder = tempfile::tempdir().unwrap();
+    let stem = folder.path().join("radio");
+    let global = json!({ "core:datatype": "ci8", "core:sample_rate": 1e6, "core:num_channels": 2 });
+    let meta = json!({ "global": global, "captures": [{ "core:header_bytes": 1 }] });
+    fs::write(appended(&stem, META), format!("\u{feff}{meta}")).unwrap();
+    fs::write(appended(&stem, DATA), [9, 64, 0, 0, 0x80]).unwrap();
+    assert_eq!(read_all(&stem).unwrap(), [[Complex64::new(0.5, 0.0)], [Complex64::new(0.0, -1.0)]]);
+}
+
+#[test]
+fn damaged_samples_are_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let stem = folder.path().join("iq");
+    record(&stem, Datatype::Cf32Le, 2);
+    for (bytes, expected) in [(&[0; 127][..], "whole number"), (&[0; 64], "8 samples"), (&[0xff; 128], "NaN")] {
+        fs::write(appended(&port_stem(&stem, 1), DATA), bytes).unwrap();
+        assert!(complaint(&stem).contains(expected), "{}", complaint(&stem));
+    }
+}
+
+fn odd_value() -> impl Strategy<Value = Value> {
+    let words = prop::sample::select(vec!["cf64_be", "ci16_le", "cu8", "rf32_le", "", ".", "..", "iq.sigmf-meta"]);
+    prop_oneof![
+        (0..10).prop_map(Value::from),
+        any::<u64>().prop_map(Value::from),
+        any::<f64>().prop_map(Value::from),
+        words.prop_map(Value::from),
+        prop::sample::select(vec![json!(null), json!(-1), json!(u64::MAX), json!([]), json!({})]),
+    ]
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    /// Set PROPTEST_CASES for a longer search.
+    #[test]
+    fn a_mangled_recording_is_refused_or_read_whole(
+        keys in prop::collection::vec((0..8usize, odd_value()), 0..3),
+        typos in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 0..2),
+        data in prop::collection::vec(any::<[u8; 4]>(), 0..16),
+    ) {
+        const KEYS: [&str; 7] = [
+            "core:datatype", "core:sample_rate", "core:num_channels", "core:dataset", "core:trailing_bytes",
+            "uplift:scale", "uplift:ports",
+        ];
+        let mut meta = json!({ "global": { "core:datatype": "ci16_le", "core:sample_rate": 1e6 }, "captures": [{}] });
+        for (key, value) in keys {
+            match KEYS.get(key) {
+                Some(key) => meta["global"][key] = value,
+                None => meta["captures"][0]["core:header_bytes"] = value,
+            }
+        }
+        let mut text = meta.to_string().into_bytes();
+        for (place, byte) in typos {
+            *place.get_mut(&mut text) = byte;
+        }
+        let folder = tempfile::tempdir().unwrap();
+        let stem = folder.path().join("iq");
+        fs::write(appended(&stem, META), text).unwrap();
+        fs::write(appended(&stem, DATA), data.concat()).unwrap();
+        match read_all(&stem) {
+            Ok(channels) => prop_assert!(channels.iter().flatten().all(|sample| sample.is_finite())),
+            Err(error) => prop_assert!(error.to_string().contains(folder.path().to_str().unwrap()), "{error}"),
+        }
+    }
+}
