@@ -1,6 +1,7 @@
 //! The `uplift` command.
 #![allow(dead_code, unused_imports, unused_macros)]
 
+mod build_options;
 mod chart;
 mod console;
 mod exit;

@@ -114,7 +114,7 @@ impl Font {
 
     /// The same font, made smaller if `text` would be wider than `room`.
     pub fn fitting(self, text: &str, room: f64) -> Self {
-        Self { size: self.size * (room / self.width(text)).min(1.0), ..self }
+        Self { size: self.size * room / self.width(text).max(room), ..self }
     }
 }
 
