@@ -1,1 +1,17 @@
 //! Runs Yosys, nextpnr and ecppack on Uplift's Verilog.
+//!
+//! A [`Job`] names a design and an output folder. [`Job::ecp5`] takes it to a bitstream, and [`Job::xilinx`] writes a
+//! Vivado project and counts cells. The tools work in the folder's `work` subfolder, and their files replace the
+//! earlier result only when every step has passed.
+
+mod ecp5;
+mod error;
+mod job;
+mod tools;
+mod xilinx;
+
+pub use ecp5::{Ecp5, Routed};
+pub use error::Error;
+pub use job::{Area, Job};
+pub use tools::{Origin, Tool, Tools};
+pub use xilinx::Project;

@@ -1,0 +1,107 @@
+//! From Verilog to an ECP5 bitstream.
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use crate::job::{VERILOG, Work};
+use crate::{Area, Error, Job, Tool};
+
+/// The bitstream comes last, so that it never stands beside an older run's reports.
+const PRODUCTS: [&str; 10] = [
+    VERILOG,
+    "pins.lpf",
+    "synth.ys",
+    "yosys.log",
+    "netlist.json",
+    "nextpnr.log",
+    "routed.json",
+    "routed.config",
+    "ecppack.log",
+    "uplift.bit",
+];
+
+/// An LFE5U of speed grade 6 in the CABGA381 package, and how to route for it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Ecp5 {
+    /// The part's size in thousands of LUTs: 12, 25, 45 or 85.
+    pub size: u32,
+    /// The rate of the design's clock, which routing must reach.
+    pub clock_mhz: f64,
+    /// The placer's seed.
+    pub seed: u32,
+    /// A module that keeps its name and ports in `netlist.json`, so that it can be simulated alone.
+    pub keep: Option<String>,
+}
+
+impl Ecp5 {
+    /// Seed 1, and everything flattened.
+    pub fn new(size: u32, clock_mhz: f64) -> Self {
+        Self { size, clock_mhz, seed: 1, keep: None }
+    }
+}
+
+/// A design that meets its timing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Routed {
+    /// The bitstream's path.
+    pub bitstream: PathBuf,
+    /// What nextpnr placed.
+    pub area: Area,
+    /// The highest clock rate after routing.
+    pub fmax_mhz: f64,
+    /// The name and version of each tool.
+    pub tools: Vec<String>,
+}
+
+impl Job<'_> {
+    /// Synthesises, places, routes and packs the design. Missed timing is an error, and gives no bitstream.
+    pub fn ecp5(&self, target: &Ecp5) -> Result<Routed, Error> {
+        let work = Work::start(self, &PRODUCTS)?;
+        work.write("pins.lpf", self.constraints)?;
+        work.write("synth.ys", &yosys_script(self.top, target))?;
+        work.run(Tool::Yosys, &["-s", "synth.ys"], "yosys.log")?;
+
+        let Ecp5 { size, clock_mhz, seed, .. } = *target;
+        let arguments = format!(
+            "--{size}k --package CABGA381 --speed 6 --json netlist.json --lpf pins.lpf --freq {clock_mhz} \
+             --seed {seed} --timing-allow-fail --report routed.json --textcfg routed.config"
+        );
+        work.run(Tool::Nextpnr, &arguments.split_whitespace().collect::<Vec<_>>(), "nextpnr.log")?;
+        let fmax_mhz = work.report("routed.json", "a routed clock rate", slowest_clock)?;
+        if fmax_mhz < clock_mhz {
+            return Err(Error::Timing { fmax_mhz, clock_mhz, log: work.path("nextpnr.log") });
+        }
+        let area = work.report("routed.json", "the utilisation", area)?;
+
+        work.run(Tool::Ecppack, &["--compress", "routed.config", "uplift.bit"], "ecppack.log")?;
+        let tools = [Tool::Yosys, Tool::Nextpnr, Tool::Ecppack].map(|tool| work.version(tool));
+        let tools = tools.into_iter().collect::<Result<_, _>>()?;
+        Ok(Routed { bitstream: work.publish(&PRODUCTS)?, area, fmax_mhz, tools })
+    }
+}
+
+fn yosys_script(top: &str, target: &Ecp5) -> String {
+    let keep = target.keep.as_ref().map(|module| format!("setattr -mod -set keep_hierarchy 1 {module}\n"));
+    // Without -noautowire, a name that was never declared is only a warning.
+    format!(
+        "read_verilog -noautowire {VERILOG}\n{}synth_ecp5 -top {top} -json netlist.json\n",
+        keep.unwrap_or_default()
+    )
+}
+
+fn slowest_clock(report: &Value) -> Option<f64> {
+    report["fmax"].as_object()?.values().filter_map(|clock| clock["achieved"].as_f64()).min_by(f64::total_cmp)
+}
+
+fn area(report: &Value) -> Option<Area> {
+    let used = |cell: &str| report["utilization"][cell]["used"].as_u64();
+    Some(Area {
+        luts: used("TRELLIS_COMB")?,
+        registers: used("TRELLIS_FF")?,
+        multipliers: used("MULT18X18D")?,
+        block_rams: used("DP16KD")?,
+    })
+}

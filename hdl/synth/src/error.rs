@@ -1,0 +1,66 @@
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why synthesis gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The tools are not installed, and could not be fetched.
+    #[error(
+        "cannot install Yosys and nextpnr from PyPI: {0}\nThat needs Python 3 with venv (`sudo apt-get install \
+         python3-venv` on Debian or Ubuntu). Native yosys, nextpnr-ecp5 and ecppack on PATH also do."
+    )]
+    Install(String),
+    /// `UPLIFT_VENV` names a folder that lacks a tool.
+    #[error("UPLIFT_VENV is set, but there is no {}", .0.display())]
+    NotInVenv(PathBuf),
+    /// A tool ended with an error.
+    #[error("{tool} failed; its log is {}\n{summary}", log.display())]
+    Failed {
+        /// The program.
+        tool: &'static str,
+        /// Everything that it printed.
+        log: PathBuf,
+        /// The lines that say what is wrong.
+        summary: String,
+    },
+    /// The routed design is slower than its clock.
+    #[error(
+        "timing is not met: the design routes at {fmax_mhz:.2} MHz and is clocked at {clock_mhz} MHz, so there is no \
+         bitstream. Try another seed or a lower clock; the critical path is in {}", log.display()
+    )]
+    Timing {
+        /// The routed clock rate.
+        fmax_mhz: f64,
+        /// The rate that was asked for.
+        clock_mhz: f64,
+        /// nextpnr's log.
+        log: PathBuf,
+    },
+    /// A tool's report is not in the form that is known.
+    #[error("{}: cannot find {what}", path.display())]
+    Report {
+        /// The report.
+        path: PathBuf,
+        /// The entry that is missing.
+        what: &'static str,
+    },
+    /// Another run is using the output folder.
+    #[error("another synthesis is running in {}", .0.display())]
+    Busy(PathBuf),
+    /// A file could not be read, written or run.
+    #[error("{}: {cause}", path.display())]
+    File {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+}
+
+impl Error {
+    /// For `map_err`: names the file that an I/O error is about.
+    pub(crate) fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::File { path: path.to_owned(), cause }
+    }
+}
