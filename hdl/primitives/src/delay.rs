@@ -1,0 +1,161 @@
+//! Fixed delays.
+
+use rust_hdl::prelude::*;
+
+use crate::{Ram, Storage, constant, several};
+
+/// `q` is what `d` was a fixed number of enabled clocks ago. It has no reset.
+#[derive(LogicBlock)]
+pub struct Delay<T: Synth> {
+    pub clock: Signal<In, Clock>,
+    pub enable: Signal<In, Bit>,
+    pub d: Signal<In, T>,
+    pub q: Signal<Out, T>,
+    /// At most one, before the registers.
+    line: Vec<RamLine<T>>,
+    taps: Vec<DFF<T>>,
+    tap: Signal<Local, T>,
+}
+
+impl<T: Synth> Delay<T> {
+    /// A delay of `clocks`, which may be 0, in registers or RAM, whichever is smaller.
+    pub fn new(clocks: usize) -> Self {
+        if clocks < 6 || T::BITS * clocks < 64 {
+            return Self::registers(clocks);
+        }
+        // Block RAM needs a register after it.
+        let after = usize::from(Storage::for_depth(clocks) == Storage::Block);
+        Self { line: vec![RamLine::new(clocks - after)], ..Self::registers(after) }
+    }
+
+    /// A delay of `clocks` in registers. Synthesis merges those that delay the same signal.
+    pub fn registers(clocks: usize) -> Self {
+        Self {
+            clock: Default::default(),
+            enable: Default::default(),
+            d: Default::default(),
+            q: Default::default(),
+            line: Vec::new(),
+            taps: several(clocks, DFF::default),
+            tap: Default::default(),
+        }
+    }
+}
+
+impl<T: Synth> Logic for Delay<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.tap.next = self.d.val();
+        for i in 0..self.line.len() {
+            self.line[i].clock.next = self.clock.val();
+            self.line[i].enable.next = self.enable.val();
+            self.line[i].d.next = self.tap.val();
+            self.tap.next = self.line[i].q.val();
+        }
+        for i in 0..self.taps.len() {
+            self.taps[i].clock.next = self.clock.val();
+            if self.enable.val() {
+                self.taps[i].d.next = self.tap.val();
+            } else {
+                self.taps[i].d.next = self.taps[i].q.val();
+            }
+            self.tap.next = self.taps[i].q.val();
+        }
+        self.q.next = self.tap.val();
+    }
+}
+
+/// A delay that writes each word one clock after it has read it.
+#[derive(LogicBlock)]
+struct RamLine<T: Synth> {
+    pub clock: Signal<In, Clock>,
+    pub enable: Signal<In, Bit>,
+    pub d: Signal<In, T>,
+    pub q: Signal<Out, T>,
+    ram: Ram<T, 12>,
+    read_at: DFF<Bits<12>>,
+    write_at: DFF<Bits<12>>,
+    last: Constant<Bits<12>>,
+    mask: Constant<Bits<12>>,
+}
+
+impl<T: Synth> RamLine<T> {
+    fn new(clocks: usize) -> Self {
+        Self {
+            clock: Default::default(),
+            enable: Default::default(),
+            d: Default::default(),
+            q: Default::default(),
+            ram: Ram::new(clocks, Storage::for_depth(clocks)),
+            read_at: Default::default(),
+            write_at: Default::default(),
+            last: constant(clocks - 1),
+            mask: constant(clocks.next_power_of_two() - 1),
+        }
+    }
+}
+
+impl<T: Synth> Logic for RamLine<T> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, read_at, write_at);
+        clock!(self, clock, ram);
+        if self.enable.val() {
+            self.write_at.d.next = self.read_at.q.val();
+            self.read_at.d.next = (self.read_at.q.val() + 1) & self.mask.val();
+            if self.read_at.q.val() == self.last.val() {
+                self.read_at.d.next = 0.into();
+            }
+        }
+        self.ram.write_enable.next = self.enable.val();
+        self.ram.write_address.next = self.write_at.q.val();
+        self.ram.write_data.next = self.d.val();
+        self.ram.read_enable.next = self.enable.val();
+        self.ram.read_address.next = self.read_at.q.val();
+        self.q.next = self.ram.read_data.val();
+    }
+}
+
+/// The delay for a pipeline's valid flag: reset empties it.
+#[derive(LogicBlock)]
+pub struct ValidDelay {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub enable: Signal<In, Bit>,
+    pub d: Signal<In, Bit>,
+    pub q: Signal<Out, Bit>,
+    history: DFF<Bits<64>>,
+    oldest: Constant<Bits<64>>,
+    mask: Constant<Bits<64>>,
+}
+
+impl ValidDelay {
+    /// A delay of 1 to 62 enabled clocks.
+    pub fn new(clocks: usize) -> Self {
+        assert!((1..63).contains(&clocks));
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            enable: Default::default(),
+            d: Default::default(),
+            q: Default::default(),
+            history: Default::default(),
+            oldest: constant(1_i64 << (clocks - 1)),
+            mask: constant((1_i64 << clocks) - 1),
+        }
+    }
+}
+
+impl Logic for ValidDelay {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, history);
+        if self.reset.val() {
+            self.history.d.next = 0.into();
+        } else if self.enable.val() {
+            self.history.d.next =
+                ((self.history.q.val() << 1) | bit_cast::<64, 1>(self.d.val().into())) & self.mask.val();
+        }
+        self.q.next = (self.history.q.val() & self.oldest.val()).any();
+    }
+}
