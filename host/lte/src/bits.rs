@@ -62,6 +62,11 @@ impl Bits {
         &self.bytes
     }
 
+    /// The packed bits, as an allocation that [`Bits::from_bytes`] can take back.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
     /// Bit `index`.
     ///
     /// # Panics
@@ -110,6 +115,14 @@ impl Bits {
     /// The bits, first to last.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone + '_ {
         (0..self.len).map(|index| self.get(index))
+    }
+
+    /// The string as an error shows it: in quotes, cut short if long, and with its length.
+    pub(crate) fn quoted(&self) -> String {
+        const SHOWN: usize = 32;
+        let start: Self = self.iter().take(SHOWN).collect();
+        let (rest, plural) = (if self.len > SHOWN { "..." } else { "" }, if self.len == 1 { "" } else { "s" });
+        format!("\"{start}{rest}\" ({} bit{plural})", self.len)
     }
 }
 

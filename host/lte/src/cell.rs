@@ -27,6 +27,11 @@ impl CyclicPrefix {
         }
     }
 
+    /// The symbol of each slot that holds the DMRS of the PUSCH and of PUCCH formats 4 and 5, TS 36.211 5.5.2.1.2.
+    pub(crate) const fn dmrs_symbol(self) -> usize {
+        self.symbols_per_slot() - 4
+    }
+
     /// 14 or 12.
     pub const fn symbols_per_subframe(self) -> usize {
         2 * self.symbols_per_slot()

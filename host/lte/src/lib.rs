@@ -1,20 +1,54 @@
 //! LTE uplink types and the parameters of TS 36.211.
+//!
+//! A [`Subframe`] of a [`Cell`] is a list of [`Transmission`]s, each a [`Pucch`], a [`Pusch`] or an [`Srs`] with its
+//! payload before coding. [`Transmission::validate`] says whether one can be sent. For one that can,
+//! [`Pucch::symbols`], [`Pusch::allocation`], [`Pusch::precoder`], [`Pusch::dmrs`] and [`Srs::pilot`] give the
+//! sequences, shifts, covers and places, exactly and without allocating. Transmitters and receivers work from those,
+//! and so follow a [`PucchScheme`] or a [`PuschScheme`] without knowing of it.
+//!
+//! ```
+//! use uplift_lte::{Cell, Pucch, PucchFormat, Transmission};
+//!
+//! let cell = Cell::new(42, 25);
+//! let pucch = Pucch::new(PucchFormat::F3, 7, "11000".parse()?);
+//! Transmission::new(0x46, pucch.clone()).validate(&cell, 5)?;
+//!
+//! // Resource 7 starts in the top PRB and hops to the bottom one.
+//! let starts: Vec<_> = pucch.symbols(&cell, 5, 0).map(|symbol| symbol.subcarriers.first).collect();
+//! assert_eq!(starts, [[288; 7], [0; 7]].concat());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod bits;
 mod cell;
 mod error;
+mod gold;
 mod grid;
+mod modulation;
+mod phase;
 mod pucch;
 mod pusch;
+mod scheme;
+mod sequence;
 mod srs;
+mod subcarriers;
+mod tables;
 mod transmission;
 
 pub use bits::{Bits, ParseBitsError};
 pub use cell::{Cell, CyclicPrefix, PucchConfig, SUBCARRIERS_PER_PRB, SUBFRAMES_PER_SFN_CYCLE, SubframeKind};
 pub use error::{Invalid, Refusal};
+pub use gold::Gold;
 pub use grid::Grid;
+pub use modulation::{Modulation, transport_block_size};
 pub use num_complex::Complex64;
-pub use pucch::{Pucch, PucchFormat};
-pub use pusch::{Cluster, InitialGrant, Pusch, TransportBlock, Uci};
+pub use phase::Phase;
+pub use pucch::{Pucch, PucchContent, PucchFormat, PucchSymbol};
+pub use pusch::{Cluster, InitialGrant, Pusch, TransportBlock, Uci, is_legal_width, legal_widths};
+pub use scheme::{
+    CodewordBits, CoverOrder, DmrsTable, LayerCovers, PucchScheme, PuschScheme, UciFloor, WalshPattern, WalshSubsets,
+};
+pub use sequence::{BaseSequence, Pilot, Sequence};
 pub use srs::Srs;
+pub use subcarriers::Subcarriers;
 pub use transmission::{Channel, Subframe, Transmission};

@@ -1,11 +1,12 @@
 //! What the UEs send in a subframe.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use crate::{Cell, Invalid, Pucch, Pusch, Srs, SubframeKind};
+use crate::{Cell, Invalid, Pucch, Pusch, Srs, Subcarriers, SubframeKind};
 
 /// A physical channel or signal, with its payload before coding.
 #[derive(Clone, Debug, PartialEq)]
+#[allow(clippy::large_enum_variant, reason = "a box would cost an allocation for each transmission")]
 pub enum Channel {
     /// The control channel.
     Pucch(Pucch),
@@ -85,6 +86,36 @@ impl Transmission {
         }
     }
 
+    /// The factor on every element of a port: the gain, and the 1/√P with which each channel shares its power.
+    pub fn port_amplitude(&self) -> f64 {
+        self.amplitude() / (self.ports() as f64).sqrt()
+    }
+
+    /// The schemes that apply to this transmission, each as `key=value`. Empty if it follows the standard.
+    pub fn schemes(&self) -> Vec<String> {
+        match &self.channel {
+            Channel::Pucch(pucch) => pucch.scheme.names(pucch.format),
+            Channel::Pusch(pusch) => pusch.scheme.names(!(pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty())),
+            Channel::Srs(_) => Vec::new(),
+        }
+    }
+
+    /// The smallest ranges of symbols and of subcarriers that hold all of a valid transmission in subframe `tti`.
+    pub fn footprint(&self, cell: &Cell, tti: u64) -> (Range<usize>, Range<usize>) {
+        let all_but = |shortened| 0..cell.symbols() - usize::from(shortened);
+        match &self.channel {
+            Channel::Pucch(pucch) => (
+                all_but(pucch.shortened),
+                span(pucch.prbs(cell).map(|prbs| Subcarriers::of_prbs(prbs.first, prbs.count))),
+            ),
+            Channel::Pusch(pusch) => (all_but(pusch.shortened), span([pusch.allocation()])),
+            Channel::Srs(srs) => {
+                let pilot = |port| srs.pilot(cell, tti, port);
+                (pilot(0).symbol..pilot(0).symbol + 1, span((0..srs.ports).map(|port| pilot(port).subcarriers)))
+            }
+        }
+    }
+
     /// Checks that this can be sent in subframe `tti` of `cell`, and the cell too. Does not allocate unless it fails.
     ///
     /// The functions that derive parameters from a transmission expect one that has passed.
@@ -92,7 +123,12 @@ impl Transmission {
         cell.validate()?;
         Invalid::check_range("rnti", self.rnti, 1..=u16::MAX)?;
         Invalid::check_range("gain_db", self.gain_db, Self::GAIN_DB)?;
-        self.check_direction(cell, tti)
+        self.check_direction(cell, tti)?;
+        match &self.channel {
+            Channel::Pucch(pucch) => pucch.validate(cell),
+            Channel::Pusch(pusch) => pusch.validate(cell),
+            Channel::Srs(srs) => srs.validate(cell, tti),
+        }
     }
 
     fn check_direction(&self, cell: &Cell, tti: u64) -> Result<(), Invalid> {
@@ -114,6 +150,11 @@ impl Transmission {
         );
         Err(Invalid::illegal("tti", tti, allowed))
     }
+}
+
+fn span(runs: impl IntoIterator<Item = Subcarriers>) -> Range<usize> {
+    let ranges = runs.into_iter().map(|run| run.first..run.at(run.count - 1) + 1);
+    ranges.reduce(|all, next| all.start.min(next.start)..all.end.max(next.end)).unwrap_or_default()
 }
 
 /// Everything that is sent on one carrier in one millisecond.

@@ -1,9 +1,18 @@
 //! The physical uplink control channel, TS 36.211 5.4.
 
+mod format1;
+mod format2;
+mod format3;
+mod format4;
+mod symbols;
+mod validate;
+
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Bits, Invalid};
+pub use symbols::{PucchContent, PucchSymbol};
+
+use crate::{Bits, Cell, Cluster, CyclicPrefix, Invalid, Phase, PucchScheme};
 
 /// A PUCCH format, TS 36.211 table 5.4-1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,6 +86,8 @@ pub struct Pucch {
     pub cdm_index: usize,
     /// Leaves the last symbol to SRS. Formats 2, 2a and 2b have no shortened form.
     pub shortened: bool,
+    /// Departures from the standard; none by default.
+    pub scheme: PucchScheme,
 }
 
 impl Pucch {
@@ -91,6 +102,7 @@ impl Pucch {
             n_prb: 1,
             cdm_index: 0,
             shortened: false,
+            scheme: PucchScheme::STANDARD,
         }
     }
 
@@ -102,5 +114,40 @@ impl Pucch {
     /// n_PUCCH of each antenna port.
     pub fn resources(&self) -> impl Iterator<Item = usize> + use<> {
         std::iter::once(self.resource).chain(self.second_resource)
+    }
+
+    /// The PRBs of every port in both slots. Expects a [valid](Pucch::validate) transmission.
+    pub fn prbs(&self, cell: &Cell) -> impl Iterator<Item = Cluster> {
+        let of = move |resource| [0, 1].map(|half| Cluster::new(self.first_prb(cell, resource, half), self.n_prb));
+        self.resources().flat_map(of)
+    }
+
+    /// The length of the coded and scrambled payload, TS 36.211 table 5.4-1. Formats 1, 1a and 1b have none, and the
+    /// ACK of formats 2a and 2b is not counted: see [`Pucch::ack_phase`].
+    pub fn coded_bits(&self, cp: CyclicPrefix) -> usize {
+        use PucchFormat::*;
+        let data_symbols = cp.symbols_per_subframe() - 2 - usize::from(self.shortened);
+        match self.format {
+            F1 | F1a | F1b => 0,
+            F2 | F2a | F2b => 20,
+            F3 => 48,
+            F4 => self.n_prb.saturating_mul(24 * data_symbols),
+            F5 => 12 * data_symbols,
+        }
+    }
+
+    /// c_init of the scrambling of formats 2 to 5, TS 36.211 5.4.2.
+    pub fn scrambling_init(cell: &Cell, tti: u64, rnti: u16) -> u32 {
+        (((tti % 10) as u32 + 1) * (2 * cell.id as u32 + 1)) << 16 | u32::from(rnti)
+    }
+
+    /// The symbol that carries the uncoded bits: d(0) of formats 1, 1a and 1b, or d(10) of formats 2a and 2b.
+    /// TS 36.211 tables 5.4.1-1 and 5.4.2-1.
+    pub fn ack_phase(&self) -> Phase {
+        let bits = if matches!(self.format, PucchFormat::F1a | PucchFormat::F1b) { &self.bits } else { &self.ack };
+        match bits.len() {
+            2 => Phase::QUARTER * [0, 3, 1, 2][bits.value() as usize],
+            _ => Phase::sign(bits.value() == 1),
+        }
     }
 }

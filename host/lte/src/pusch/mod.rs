@@ -1,9 +1,16 @@
 //! The physical uplink shared channel, TS 36.211 5.3.
 
+mod mapping;
+mod uci;
+mod validate;
+
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::Bits;
+pub use uci::Uci;
+pub use validate::{is_legal_width, legal_widths};
+
+use crate::{Cell, CyclicPrefix, Modulation, PuschScheme, SUBCARRIERS_PER_PRB, transport_block_size};
 
 /// Adjacent resource blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,6 +25,11 @@ impl Cluster {
     /// `count` PRBs from `first` up.
     pub const fn new(first: usize, count: usize) -> Self {
         Self { first, count }
+    }
+
+    /// Whether the two have a PRB in common.
+    pub fn overlaps(self, other: Self) -> bool {
+        self.first.max(other.first) < self.prbs().end.min(other.prbs().end)
     }
 
     /// The PRBs.
@@ -67,52 +79,6 @@ impl TransportBlock {
     }
 }
 
-/// Control information on the PUSCH, TS 36.212 5.2.2.6. A field without bits is not sent.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Uci {
-    /// The HARQ-ACK bits; ACK is 1.
-    pub ack: Bits,
-    /// The rank indication.
-    pub ri: Bits,
-    /// The CQI and PMI bits.
-    pub cqi: Bits,
-    /// I_offset^HARQ-ACK, TS 36.213 table 8.6.3-1: 0 to 15.
-    pub beta_ack: usize,
-    /// I_offset^RI, TS 36.213 table 8.6.3-2: 0 to 12.
-    pub beta_ri: usize,
-    /// I_offset^CQI, TS 36.213 table 8.6.3-3: 2 to 15.
-    pub beta_cqi: usize,
-    /// N_bundled, at least 1, which picks the scrambling of one or two ACK bits under TDD ACK bundling
-    /// (TS 36.212 table 5.2.2.6-A). `None` without bundling.
-    pub n_bundled: Option<usize>,
-    /// Without a transport block: the length that the CQI would have at rank 1, before its CRC, which gives
-    /// O_CQI-MIN (TS 36.212 5.2.4.1). `None` takes the length of `cqi`.
-    pub cqi_rank1_bits: Option<usize>,
-}
-
-impl Default for Uci {
-    fn default() -> Self {
-        Self {
-            ack: Bits::new(),
-            ri: Bits::new(),
-            cqi: Bits::new(),
-            beta_ack: 9,
-            beta_ri: 6,
-            beta_cqi: 6,
-            n_bundled: None,
-            cqi_rank1_bits: None,
-        }
-    }
-}
-
-impl Uci {
-    /// Whether there are no ACK, RI or CQI bits.
-    pub fn is_empty(&self) -> bool {
-        self.ack.is_empty() && self.ri.is_empty() && self.cqi.is_empty()
-    }
-}
-
 /// One PUSCH transmission with its DMRS.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -137,6 +103,8 @@ pub struct Pusch {
     pub uci: Uci,
     /// Leaves the last symbol to SRS.
     pub shortened: bool,
+    /// Departures from the standard; none by default.
+    pub scheme: PuschScheme,
 }
 
 impl Pusch {
@@ -153,6 +121,7 @@ impl Pusch {
             dmrs_occ: false,
             uci: Uci::default(),
             shortened: false,
+            scheme: PuschScheme::STANDARD,
         }
     }
 
@@ -168,11 +137,11 @@ impl Pusch {
 
     /// M_sc^PUSCH, the width in subcarriers.
     pub fn subcarriers(&self) -> usize {
-        crate::SUBCARRIERS_PER_PRB * self.n_prb()
+        SUBCARRIERS_PER_PRB * self.n_prb()
     }
 
     /// N_symb^PUSCH, the symbols that carry data: 9 to 12.
-    pub fn data_symbols(&self, cp: crate::CyclicPrefix) -> usize {
+    pub fn data_symbols(&self, cp: CyclicPrefix) -> usize {
         cp.symbols_per_subframe() - 2 - usize::from(self.shortened)
     }
 
@@ -191,5 +160,27 @@ impl Pusch {
     pub fn initial_grant(&self, index: usize) -> InitialGrant {
         let block = &self.tb[index];
         block.initial.unwrap_or(InitialGrant { mcs: block.mcs, n_prb: self.n_prb(), shortened: self.shortened })
+    }
+
+    /// The size in bits that transport block `index` must have. `None` if its grant or its layers are out of range.
+    pub fn transport_block_size(&self, index: usize) -> Option<usize> {
+        let grant = self.initial_grant(index);
+        transport_block_size(grant.mcs, grant.n_prb, self.codeword_layers(index).len())
+    }
+
+    /// The modulation of `codeword`.
+    pub fn modulation(&self, codeword: usize) -> Modulation {
+        self.tb.get(codeword).map_or(Modulation::Qpsk, |block| Modulation::of_mcs(block.mcs))
+    }
+
+    /// M_bit, the bits that `codeword` has on all its layers, UCI included.
+    pub fn coded_bits(&self, cp: CyclicPrefix, codeword: usize) -> usize {
+        let symbols = self.codeword_layers(codeword).len() * self.data_symbols(cp) * self.subcarriers();
+        symbols * self.modulation(codeword).bits()
+    }
+
+    /// c_init of the scrambling of `codeword`, TS 36.211 5.3.1.
+    pub fn scrambling_init(cell: &Cell, tti: u64, rnti: u16, codeword: usize) -> u32 {
+        u32::from(rnti) << 14 | (codeword as u32) << 13 | ((tti % 10) as u32) << 9 | cell.id as u32
     }
 }

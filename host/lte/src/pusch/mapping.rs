@@ -1,0 +1,55 @@
+//! From layers to resource elements: precoding (TS 36.211 5.3.3A), mapping (5.3.4) and the DMRS (5.5.2.1).
+
+use super::Pusch;
+use crate::sequence::Slot;
+use crate::tables::precoders::codebook;
+use crate::{Cell, CyclicPrefix, Phase, Pilot, SUBCARRIERS_PER_PRB, Subcarriers};
+
+impl Pusch {
+    /// The subcarriers of the data and of the DMRS, the same in both slots.
+    pub fn allocation(&self) -> Subcarriers {
+        let localized = Subcarriers::of_prbs(self.prbs.first, self.n_prb());
+        Subcarriers {
+            first: localized.first + self.scheme.distributed_offset,
+            stride: self.scheme.distributed_spacing,
+            jump: self
+                .second_cluster
+                .map(|upper| (SUBCARRIERS_PER_PRB * self.prbs.count, SUBCARRIERS_PER_PRB * upper.first)),
+            ..localized
+        }
+    }
+
+    /// The symbols of the subframe that carry data, in order.
+    pub fn data_symbol_indices(&self, cp: CyclicPrefix) -> impl Iterator<Item = usize> + Clone + use<> {
+        let sent = cp.symbols_per_subframe() - usize::from(self.shortened);
+        (0..sent).filter(move |symbol| symbol % cp.symbols_per_slot() != cp.dmrs_symbol())
+    }
+
+    /// The entry of the precoding matrix W, without its factor 1/√P; `None` where it is zero. It is a multiple of a
+    /// quarter turn, and each port sends at most one layer.
+    ///
+    /// # Panics
+    /// Unless the precoder exists and has that port.
+    pub fn precoder(&self, port: usize, layer: usize) -> Option<Phase> {
+        let (sent, weight) = codebook(self.ports, self.layers)[self.pmi][port]?;
+        (sent == layer).then_some(weight)
+    }
+
+    /// The DMRS of `layer` in the two slots of subframe `tti`. It is precoded as the data is.
+    ///
+    /// # Panics
+    /// May panic unless the transmission is [valid](crate::Transmission::validate) and has that layer.
+    pub fn dmrs(&self, cell: &Cell, tti: u64, layer: usize) -> [Pilot; 2] {
+        let (n_dmrs2, negated) = self.scheme.dmrs_codes(self.cyclic_shift, layer);
+        let covered = self.dmrs_occ || self.ports > 1 || self.scheme.changes_dmrs();
+        [0, 1].map(|half| {
+            let slot = Slot::new(cell, tti, half);
+            Pilot {
+                symbol: slot.symbol(cell.cp.dmrs_symbol()),
+                subcarriers: self.allocation(),
+                sequence: slot.shared_sequence(self.subcarriers()).shifted(slot.dmrs_shift() + n_dmrs2),
+                phase: Phase::sign(covered && negated && half == 1),
+            }
+        })
+    }
+}

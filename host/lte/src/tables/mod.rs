@@ -1,0 +1,6 @@
+//! The long tables of the standard.
+
+pub(crate) mod phi;
+pub(crate) mod precoders;
+pub(crate) mod srs;
+pub(crate) mod tbs;
