@@ -1,0 +1,60 @@
+//! Why a subframe was not sent, or did not come back.
+
+use uplift_command::{BuildError, Fault};
+use uplift_lte::Invalid;
+
+use crate::DeviceError;
+
+/// A refusal or a failure of the driver.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A cell, a transmission or a setting that no core can send.
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    /// More antenna ports than the core was built with.
+    #[error("ports = {needed} is more than this core has: it was built with ports = {built}")]
+    Ports {
+        /// What was asked for.
+        needed: usize,
+        /// What the core has.
+        built: usize,
+    },
+    /// A wider band than the core was built for.
+    #[error("cell.n_rb = {needed} is wider than this core's widest band: it was built for {built} PRB")]
+    Width {
+        /// What was asked for, in PRB.
+        needed: usize,
+        /// The core's limit.
+        built: usize,
+    },
+    /// A waveform from a core that was built without SC-FDMA modulation.
+    #[error("this core was built without the waveform stage: it gives only the grid")]
+    NoWaveform,
+    /// The device does not describe a core that this driver knows.
+    #[error(transparent)]
+    Capabilities(#[from] BuildError),
+    /// The way to the core failed.
+    #[error(transparent)]
+    Device(DeviceError),
+    /// The core refused a command.
+    #[error("the core refused a command: {0}")]
+    Fault(Fault),
+    /// The core gave more or fewer values than its commands ask for.
+    #[error("the core's {output} output gave {got} values where {expected} were due")]
+    Length {
+        /// `grid` or `waveform`.
+        output: &'static str,
+        /// The values received, of all ports together.
+        got: usize,
+        /// The values due.
+        expected: usize,
+    },
+}
+
+impl Error {
+    /// Whether the request was at fault, and not the core or the way to it.
+    pub fn is_refusal(&self) -> bool {
+        matches!(self, Self::Invalid(_) | Self::Ports { .. } | Self::Width { .. } | Self::NoWaveform)
+    }
+}
