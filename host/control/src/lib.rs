@@ -1,1 +1,57 @@
-//! The UE's uplink procedures, TS 36.213.
+//! The uplink control plane of an LTE UE, TS 36.213 7.2.2, 7.3, 8.2 and 10.
+//!
+//! Configure a [`Ue`] as RRC would, and give it the [`Events`] of one uplink subframe. It answers with what it sends
+//! on each carrier, and the reason and clause of each [`Decision`]. It keeps nothing from one subframe to the next,
+//! so subframes can be decided in any order and on any thread.
+//!
+//! ```
+//! use uplift_control::{Assignment, Events, Group, Ue};
+//! use uplift_lte::{Cell, PucchFormat};
+//!
+//! let mut group = Group::new(Cell::new(42, 25));
+//! group.harq.cells = vec![2, 2, 1];
+//! group.harq.format3 = vec![0, 1, 7, 12];
+//! let ue = Ue::new(group, None)?;
+//!
+//! let mut assignment = Assignment::new(1, "10".parse()?);
+//! assignment.ari = Some(2);
+//! let mut events = Events::default();
+//! events.downlink.push(assignment);
+//!
+//! let uplink = &ue.decide(4, &events)?[0];
+//! let pucch = uplink.pucch.as_ref().unwrap();
+//! assert_eq!((pucch.format, pucch.resource), (PucchFormat::F3, 7));
+//! assert_eq!(pucch.bits.to_string(), "00100");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The base station's side is the same procedure: [`Ue::decide`] on everything that was scheduled gives the format,
+//! resource and size to listen for, and [`Ue::hypotheses`] gives what each format 1 resource and symbol would mean.
+
+mod ack;
+mod check;
+mod config;
+mod context;
+mod csi;
+mod events;
+mod outcome;
+mod pucch;
+mod pusch;
+mod resource;
+mod schedule;
+mod sounding;
+mod station;
+mod study;
+mod tdd;
+mod ue;
+mod window;
+
+pub use config::{
+    Carrier, CellSrs, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme, PeriodicCsi,
+    PeriodicSrs, SecondPort, TddMode,
+};
+pub use events::{Assignment, AssignmentKind, CsiReport, Events, Grant};
+pub use outcome::{Decision, Payload, Uplink};
+pub use station::Hypothesis;
+pub use study::{FormatStudy, PolicyCurve, PolicyPoint};
+pub use ue::Ue;

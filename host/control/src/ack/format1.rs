@@ -1,0 +1,113 @@
+//! HARQ-ACK and SR on formats 1, 1a and 1b.
+
+use uplift_lte::{Bits, Invalid};
+
+use super::selection;
+use crate::context::Context;
+use crate::outcome::{Log, Sent};
+use crate::resource;
+use crate::window::Detected;
+
+/// The PUCCH for the subframe's HARQ-ACK and SR, when formats 3, 4 and 5 do not apply.
+pub(crate) fn carry(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid> {
+    if cx.window.is_empty() {
+        return Ok(sr_alone(cx, log));
+    }
+    if cx.harq.has_format3() {
+        note_fall_back(cx, log);
+    }
+    if cx.positive_sr() {
+        return Ok(Some(ack_on_sr_resource(cx, log)));
+    }
+    if cx.sr.is_some() {
+        let clause = cx.clause("TS 36.213 7.3.1", "TS 36.213 7.3.2.1");
+        log.note(clause, "The SR is negative, so HARQ-ACK keeps its own resource.");
+    }
+    if cx.harq.has_channel_selection() {
+        selection::for_two_cells(cx, log)
+    } else if cx.harq.has_format3() && cx.window.all.len() > 1 {
+        selection::for_sps_and_one_more(cx, log)
+    } else if cx.harq.multiplexes() && cx.window.size() > 1 {
+        selection::for_multiplexing(cx, log)
+    } else {
+        ack_on_own_resource(cx, log)
+    }
+}
+
+fn note_fall_back(cx: &Context, log: &mut Log) {
+    let what = match (cx.window.sps(), cx.window.dcis().next()) {
+        (Some(_), Some(_)) => "SPS and one assignment with DAI 1",
+        (Some(_), None) => "SPS",
+        (None, _) if cx.is_tdd() => "one assignment, the first of its window,",
+        (None, _) => "one assignment",
+    };
+    let text = format!("Only {what} on {} needs an answer: fall back to format 1a/1b.", cx.pucch_cell());
+    log.note(cx.clause("TS 36.213 10.1.2.2.2", "TS 36.213 10.1.3.2.2"), text);
+}
+
+/// TS 36.213 10.1.5.
+fn sr_alone(cx: &Context, log: &mut Log) -> Option<Sent> {
+    let ports = resource::for_sr(cx.harq);
+    cx.positive_sr().then(|| {
+        log.note("TS 36.213 10.1.5", format!("A positive SR alone: format 1 on the SR {ports}."));
+        Sent::format1(ports, Bits::new())
+    })
+}
+
+/// A positive SR shows by the resource. TS 36.213 7.3.1 and 7.3.2.1.
+fn ack_on_sr_resource(cx: &Context, log: &mut Log) -> Sent {
+    let (ack, clause, form) = if cx.is_tdd() {
+        (count_of_acks(cx, log), "TS 36.213 7.3.2.1", "the count of ACKs")
+    } else if cx.harq.has_channel_selection() {
+        (one_bit_per_cell(cx), "TS 36.213 7.3.1", "one bundled HARQ-ACK bit for each cell")
+    } else {
+        (and_per_codeword(cx), "TS 36.213 7.3.1", "HARQ-ACK")
+    };
+    let ports = resource::for_sr(cx.harq);
+    let sent = Sent::format1(ports, ack);
+    log.note(clause, format!("The SR is positive, so {form} goes on the SR {ports}, as format {}.", sent.pucch.format));
+    sent
+}
+
+/// Primary, then secondary; NACK for a cell with nothing detected. TS 36.213 7.3.1.
+fn one_bit_per_cell(cx: &Context) -> Bits {
+    (0..2).map(|cell| cx.window.on_cell(cell).any(Detected::bundled)).collect()
+}
+
+/// b(0) b(1) of TS 36.213 table 7.3-1.
+pub(crate) fn count_of_acks(cx: &Context, log: &mut Log) -> Bits {
+    const CLAUSE: &str = "TS 36.213 table 7.3-1";
+    if cx.window.shows_missed_assignment() {
+        log.note(CLAUSE, "The DAI shows a missed assignment, which gives the bits 00.");
+        return Bits::zeros(2);
+    }
+    let acks = cx.window.all.iter().filter(|detected| detected.bundled()).count();
+    let bits = Bits::from_value(if acks == 0 { 0b00 } else { [0b11, 0b10, 0b01][(acks - 1) % 3] }, 2);
+    log.note(CLAUSE, format!("ACK for {acks} of {} assignments gives the bits {bits}.", cx.window.all.len()));
+    bits
+}
+
+/// The AND over the window, for each codeword received. Of a single assignment, its own bits. TS 36.213 7.3.2.1.
+pub(crate) fn and_per_codeword(cx: &Context) -> Bits {
+    let first = cx.window.all.iter().map(|detected| detected.first).reduce(|a, b| a && b);
+    let second = cx.window.all.iter().filter_map(|detected| detected.second).reduce(|a, b| a && b);
+    first.into_iter().chain(second).collect()
+}
+
+/// The resource of the last DCI, or else that of SPS. TS 36.213 10.1.2.1 and 10.1.3.1.
+fn ack_on_own_resource(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid> {
+    let last = cx.window.dcis().next_back().unwrap_or(&cx.window.all[0]);
+    let (ports, source) = resource::for_format1(cx, last)?;
+    if cx.is_tdd() && cx.window.shows_missed_assignment() {
+        log.note("TS 36.213 10.2", "The DAI shows a missed assignment, so no bundled HARQ-ACK is sent.");
+        return Ok(None);
+    }
+    let sent = Sent::format1(ports, and_per_codeword(cx));
+    if cx.window.all.len() > 1 {
+        let (subframes, bits) = (cx.window.all.len(), &sent.pucch.bits);
+        log.note("TS 36.213 7.3.2.1", format!("Bundling: the AND of {subframes} subframes, per codeword, is {bits}."));
+    }
+    let clause = cx.clause("TS 36.213 10.1.2.1", "TS 36.213 10.1.3.1");
+    log.note(clause, format!("HARQ-ACK on format {}, {ports}: {source}.", sent.pucch.format));
+    Ok(Some(sent))
+}

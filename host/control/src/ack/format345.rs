@@ -1,0 +1,199 @@
+//! HARQ-ACK on formats 3, 4 and 5, with the SR and CSI that join it.
+
+use uplift_lte::{Bits, Invalid, Pucch, PucchFormat};
+
+use super::codebook;
+use super::scheme::{self, List};
+use crate::Codebook;
+use crate::check::MISSING;
+use crate::context::Context;
+use crate::csi::{self, Report};
+use crate::outcome::{Log, Payload, Sent};
+use crate::resource;
+
+/// The payload of format 3, TS 36.212 5.2.3.1.
+pub(crate) const FORMAT3_BITS: usize = 22;
+
+/// k_max, the HARQ-ACK bits of TDD that format 3 takes without spatial bundling, TS 36.212 5.2.3.1.
+pub(super) const TDD_UNBUNDLED_BITS: usize = 20;
+
+/// Whether the subframe's HARQ-ACK needs format 3, 4 or 5.
+pub(crate) fn applies(cx: &Context) -> bool {
+    cx.harq.has_format3() && !falls_back(cx)
+}
+
+/// FDD falls back to format 1a/1b when only the primary cell is scheduled (TS 36.213 10.1.2.2.2). TDD also needs
+/// that there is at most one DCI, whose DAIs are 1 (10.1.3.2.2 and 10.1.3.2.3.2).
+fn falls_back(cx: &Context) -> bool {
+    let all_first = || cx.window.dcis().all(|dci| dci.count == 1 && dci.total_dai.unwrap_or(1) == 1);
+    cx.window.is_primary_only() && (!cx.is_tdd() || all_first())
+}
+
+/// The DAI codebook takes the ARI from the last subframe alone, TS 36.213 10.1.3.2.3.2.
+fn ari(cx: &Context) -> Result<usize, Invalid> {
+    let last_k = cx.window.dcis().next_back().map(|last| last.k).filter(|_| cx.harq.codebook == Codebook::Dai);
+    let dcis = cx.window.dcis().filter(|dci| last_k.is_none_or(|k| dci.k == k));
+    resource::agreed_ari(dcis.filter(|dci| !scheme::ignores_ari_of(cx, dci)))
+}
+
+/// A codebook, and whether it is spatially bundled.
+struct Ack {
+    bits: Bits,
+    bundled: bool,
+}
+
+impl Ack {
+    fn new(cx: &Context, bundled: bool) -> Self {
+        Self { bits: scheme::sized_codebook(cx, bundled), bundled }
+    }
+
+    fn len(&self) -> usize {
+        self.bits.len()
+    }
+}
+
+/// The PUCCH for the subframe's HARQ-ACK and SR, with as many of `reports` as may join.
+pub(crate) fn carry(cx: &Context, reports: &[Report], log: &mut Log) -> Result<Sent, Invalid> {
+    codebook::check_counts(cx)?;
+    let ari = ari(cx)?;
+    let named = scheme::named_list(cx, ari, log);
+    let large = resource::for_format45(cx.harq, ari % 4).filter(|_| named != Some(List::Format3));
+    let room = large.as_ref().map_or(FORMAT3_BITS, |large| csi::capacity(cx, large)).max(FORMAT3_BITS) - cx.sr_bits();
+
+    let mut ack = Ack::new(cx, codebook::is_bundled_on_pucch(cx));
+    if scheme::bundles_on_overflow(cx, ack.len(), room, log) {
+        ack = Ack::new(cx, true);
+    }
+    let by_size = ack.len() + cx.sr_bits() + csi::total_bits(reports) > FORMAT3_BITS;
+    let large = large.filter(|_| by_size || named.is_some());
+    let (pucch, ack, joining) = match large {
+        Some(large) => (large, ack, reports),
+        None => {
+            let (ack, joining) = fit_format3(cx, ack, reports, log);
+            (resource::for_format3(cx.harq, ari % 4), ack, joining)
+        }
+    };
+
+    let Ack { bits: mut ack, bundled } = ack;
+    scheme::check_size(cx, ack.len())?;
+    codebook::describe(cx, ack.len(), bundled, log);
+    scheme::describe_size(cx, ack.len(), log);
+    scheme::cut_to_format(cx, &mut ack, room, log);
+    let sizes = Payload { ack: ack.len(), sr: cx.sr_bits(), csi: csi::total_bits(joining) };
+    note_format(cx, &pucch, ari, sizes, named.is_some(), log);
+    let joining =
+        if pucch.format == PucchFormat::F3 { joining } else { joining_format45(cx, &pucch, &ack, reports, log) };
+    let sent = assemble(cx, pucch, ack, joining);
+    check_fits(cx, &sent)?;
+    Ok(sent)
+}
+
+/// The codebook and the reports that format 3 takes. CSI joins if it may and there is room, if need be after
+/// spatial bundling. TS 36.213 10.1.1 and 7.3.2.1.
+fn fit_format3<'a>(cx: &Context, ack: Ack, reports: &'a [Report], log: &mut Log) -> (Ack, &'a [Report]) {
+    let ack = without_idle_bundling(cx, ack, log);
+    let clause = cx.clause("TS 36.213 10.1.1", "TS 36.213 7.3.2.1");
+    if !reports.is_empty() && !cx.group.csi.with_ack_format3 {
+        log.note(clause, "CSI is dropped: it collides with HARQ-ACK on format 3, and csi.with_ack_format3 is off.");
+    } else if !reports.is_empty() {
+        let reports = if cx.harq.has_format45() { reports } else { csi::highest_priority(reports, log) };
+        let others = cx.sr_bits() + csi::total_bits(reports);
+        if ack.len() + others <= FORMAT3_BITS {
+            return (ack, reports);
+        }
+        let (bundled, unbundled) = (Ack::new(cx, true), ack.len() + others);
+        if bundled.len() + others <= FORMAT3_BITS {
+            log.note(clause, format!("HARQ-ACK is spatially bundled: with CSI there would be {unbundled} bits."));
+            return (bundled, reports);
+        }
+        let bits = bundled.len() + others;
+        log.note(clause, format!("CSI is dropped: even with spatial bundling, {bits} bits do not fit format 3."));
+    }
+    (bundle_above_20_bits(cx, ack, log), &[])
+}
+
+/// Whether TS 36.212 5.2.3.1 decides on spatial bundling for format 3 by the number of bits.
+fn bundles_by_size(cx: &Context) -> bool {
+    let by_scheme = cx.harq.scheme.bundle_on_overflow || cx.harq.scheme.cut_to_format;
+    cx.is_tdd() && cx.harq.codebook == Codebook::Cells && !by_scheme
+}
+
+/// Up to five cells, spatialBundlingPUCCH does not act on format 3: in TDD never, and in FDD only if format 4 or 5
+/// is configured as well. TS 36.212 5.2.3.1.
+fn without_idle_bundling(cx: &Context, ack: Ack, log: &mut Log) -> Ack {
+    let idle = !ack.bundled || (bundles_by_size(cx) && cx.harq.cells.len() <= 5);
+    if !cx.harq.spatial_bundling || !idle {
+        return ack;
+    }
+    log.note("TS 36.212 5.2.3.1", "harq.spatial_bundling does not act on format 3 with five cells or fewer.");
+    Ack::new(cx, false)
+}
+
+/// TS 36.212 5.2.3.1.
+fn bundle_above_20_bits(cx: &Context, ack: Ack, log: &mut Log) -> Ack {
+    if !bundles_by_size(cx) || ack.bundled || ack.len() <= TDD_UNBUNDLED_BITS {
+        return ack;
+    }
+    log.note("TS 36.212 5.2.3.1", format!("HARQ-ACK is spatially bundled: {} bits are more than 20.", ack.len()));
+    Ack::new(cx, true)
+}
+
+/// TS 36.213 10.1.1 and 7.3.2.1.
+fn joining_format45<'a>(cx: &Context, pucch: &Pucch, ack: &Bits, reports: &'a [Report], log: &mut Log) -> &'a [Report] {
+    if reports.is_empty() || cx.group.csi.with_ack_format45 {
+        return csi::within_code_rate(cx, pucch, ack.len(), reports, log);
+    }
+    let text = format!(
+        "CSI is dropped: it collides with HARQ-ACK on format {}, and csi.with_ack_format45 is off.",
+        pucch.format
+    );
+    log.note(cx.clause("TS 36.213 10.1.1", "TS 36.213 7.3.2.1"), text);
+    &[]
+}
+
+fn note_format(cx: &Context, pucch: &Pucch, ari: usize, sizes: Payload, named: bool, log: &mut Log) {
+    let parts = [(sizes.ack, "HARQ-ACK"), (sizes.sr, "SR"), (sizes.csi, "CSI")];
+    let parts: Vec<_> =
+        parts.iter().filter(|(bits, _)| *bits > 0).map(|(bits, what)| format!("{bits} {what}")).collect();
+    let (why, clause) = match pucch.format {
+        _ if named => ("", cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3")),
+        PucchFormat::F4 => (", more than 22", cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3")),
+        PucchFormat::F5 => (", more than 22", cx.clause("TS 36.213 10.1.2.2.4", "TS 36.213 10.1.3.2.4")),
+        _ if cx.harq.has_format45() => (", at most 22", cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3")),
+        _ => ("", cx.clause("TS 36.213 10.1.2.2.2", "TS 36.213 10.1.3.2.2")),
+    };
+    let cause = if cx.window.is_primary_only() { "The DAI is beyond 1" } else { "A secondary cell is scheduled" };
+    let (bits, resource) = (parts.join(" + "), resource::describe(pucch));
+    log.note(clause, format!("{cause}, and there are {bits} bits{why}: {resource}, picked by ARI {ari}."));
+}
+
+/// HARQ-ACK, the SR bit, and the reports by cell. TS 36.212 5.2.3.1 and 5.2.3.3.
+pub(crate) fn assemble(cx: &Context, mut pucch: Pucch, ack: Bits, reports: &[Report]) -> Sent {
+    let payload = Payload { ack: ack.len(), sr: cx.sr_bits(), csi: csi::total_bits(reports) };
+    pucch.bits = ack;
+    pucch.bits.extend(cx.sr);
+    pucch.bits.extend(csi::in_cell_order(reports.iter()).iter());
+    Sent { pucch, payload, reports: reports.len() }
+}
+
+/// The base station must not schedule more than the resource can carry, TS 36.213 10.1.1.
+pub(crate) fn check_fits(cx: &Context, sent: &Sent) -> Result<(), Invalid> {
+    let (pucch, bits) = (&sent.pucch, sent.pucch.bits.len());
+    let room = if pucch.format == PucchFormat::F3 { FORMAT3_BITS } else { csi::uncoded_capacity(cx, pucch) };
+    if bits <= room {
+        return Ok(());
+    }
+    let problem =
+        format!("tti {} has {bits} bits of HARQ-ACK and SR, and {} holds {room}", cx.tti, resource::describe(pucch));
+    let (key, value, remedy) = match pucch.format {
+        PucchFormat::F3 if !cx.harq.has_format45() => {
+            ("harq.format4", MISSING.to_owned(), "harq.format4 or harq.format5, or fewer bits")
+        }
+        PucchFormat::F3 => {
+            let names: Vec<_> = cx.harq.scheme.names().collect();
+            ("harq.scheme", names.join(", "), "DCIs that name format 4 or 5, or bundle_on_overflow, or cut_to_format")
+        }
+        _ => ("harq.cells", format!("{:?}", cx.harq.cells), "fewer cells, spatial bundling or a wider resource"),
+    };
+    Err(Invalid::illegal(key, value, format_args!("{remedy}: {problem}")))
+}

@@ -1,0 +1,102 @@
+//! Refuses a configuration that the standard does not allow, naming the keys that conflict.
+
+mod csi;
+mod harq;
+mod scheme;
+mod srs;
+
+use std::fmt::{Debug, Display};
+use std::ops::RangeInclusive;
+
+use uplift_lte::{Bits, Cell, Invalid, Pucch, PucchFormat};
+
+pub(crate) use csi::check_report_bits;
+
+use crate::context::Place;
+use crate::{Format4Resource, Format5Resource, Group};
+
+/// The value of a key that was left out.
+pub(crate) const MISSING: &str = "(missing)";
+
+impl Group {
+    pub(crate) fn validate(&self, place: Place) -> Result<(), Invalid> {
+        self.carrier.validate()?;
+        harq::check(self, place)?;
+        scheme::check(&self.harq)?;
+        csi::check(self, place)?;
+        srs::check(self)
+    }
+}
+
+/// Checks a PUCCH's resource, whatever its bits are. The key of the error is `resource`, `n_prb` or `cdm_index`.
+pub(crate) fn in_band(cell: &Cell, pucch: &Pucch) -> Result<(), Invalid> {
+    let mut pucch = pucch.clone();
+    pucch.bits = Bits::zeros(usize::from(pucch.format != PucchFormat::F1));
+    pucch.validate(cell).map_err(|mut error| {
+        error.key = error.key.trim_start_matches("pucch.").to_owned();
+        error
+    })
+}
+
+fn check_resource(cell: &Cell, key: impl Display, format: PucchFormat, resource: usize) -> Result<(), Invalid> {
+    in_band(cell, &Pucch::new(format, resource, Bits::new())).map_err(|mut error| {
+        error.key = key.to_string();
+        error
+    })
+}
+
+fn check_len(key: &str, len: usize, allowed: RangeInclusive<usize>) -> Result<(), Invalid> {
+    if allowed.contains(&len) {
+        return Ok(());
+    }
+    let (least, most) = allowed.into_inner();
+    let count = if least == most { least.to_string() } else { format!("{least} to {most}") };
+    Err(Invalid::illegal(key, format_args!("a list of {len}"), format_args!("a list of {count}")))
+}
+
+/// A list that is empty, or has `len` resources of `format` in the band.
+fn check_list(
+    cell: &Cell,
+    key: &str,
+    format: PucchFormat,
+    list: &[usize],
+    len: RangeInclusive<usize>,
+) -> Result<(), Invalid> {
+    if !list.is_empty() {
+        check_len(key, list.len(), len)?;
+    }
+    list.iter()
+        .enumerate()
+        .try_for_each(|(i, &resource)| check_resource(cell, format_args!("{key}[{i}]"), format, resource))
+}
+
+/// The same for formats 4 and 5.
+fn check_large_list(
+    cell: &Cell,
+    key: &str,
+    list: impl ExactSizeIterator<Item = Pucch>,
+    len: RangeInclusive<usize>,
+) -> Result<(), Invalid> {
+    if list.len() > 0 {
+        check_len(key, list.len(), len)?;
+    }
+    list.enumerate().try_for_each(|(i, pucch)| in_band(cell, &pucch).map_err(|e| e.within(format_args!("{key}[{i}]"))))
+}
+
+fn format4_list(list: &[Format4Resource]) -> impl ExactSizeIterator<Item = Pucch> {
+    list.iter().map(|resource| resource.pucch())
+}
+
+fn format5_list(list: &[Format5Resource]) -> impl ExactSizeIterator<Item = Pucch> {
+    list.iter().map(|resource| resource.pucch())
+}
+
+/// Refuses `key` if `conflict` holds.
+fn refuse_if(conflict: bool, key: &str, value: impl Display, allowed: impl Display) -> Result<(), Invalid> {
+    if conflict { Err(Invalid::illegal(key, value, allowed)) } else { Ok(()) }
+}
+
+/// A list as a scenario has it.
+fn list(values: &[impl Debug]) -> String {
+    format!("{values:?}")
+}

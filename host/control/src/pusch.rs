@@ -1,0 +1,131 @@
+//! How the UCI divides between PUCCH and PUSCH in a subframe with a grant. TS 36.213 7.2 and 10.1.
+
+use uplift_lte::{Invalid, PucchFormat, Pusch};
+
+use crate::ack::on_pusch::{self, UplinkDai};
+use crate::context::Context;
+use crate::csi::{self, Kind, Report};
+use crate::outcome::{Log, Sent, plural};
+use crate::{Events, Grant, pucch};
+
+const CLAUSE: &str = "TS 36.213 10.1";
+
+/// A group's grant and its place in the events, once it is checked.
+pub(crate) fn grant_of<'a>(cx: &Context, events: &'a Events) -> Result<Option<(usize, &'a Grant)>, Invalid> {
+    let mut found: Option<(usize, &Grant)> = None;
+    for (index, grant) in events.grant.iter().enumerate().filter(|(_, grant)| cx.place.local(grant.cell).is_some()) {
+        check_grant(cx, grant).map_err(|error| error.within(format_args!("grant[{index}]")))?;
+        if let Some((other, _)) = found.replace((index, grant)) {
+            let allowed = format!("one grant for each cell, and grant[{other}] is for this one");
+            return Err(Invalid::illegal(format_args!("grant[{index}].cell"), grant.cell, allowed));
+        }
+    }
+    Ok(found)
+}
+
+fn check_grant(cx: &Context, grant: &Grant) -> Result<(), Invalid> {
+    if grant.cell != cx.place.first {
+        let allowed = format!("{}: of each PUCCH group, only the first cell has an uplink", cx.place.first);
+        return Err(Invalid::unsupported("cell", grant.cell, allowed));
+    }
+    let Pusch { uci, shortened, .. } = &grant.pusch;
+    let decided = "nothing: in a grant, the UE decides this";
+    match (grant.dai, uci.n_bundled) {
+        _ if !uci.ack.is_empty() => return Err(Invalid::illegal("ack", format_args!("\"{}\"", uci.ack), decided)),
+        _ if *shortened => return Err(Invalid::illegal("shortened", true, decided)),
+        (_, Some(n_bundled)) => return Err(Invalid::illegal("n_bundled", n_bundled, decided)),
+        (Some(dai), _) if cx.cell.tdd.unwrap_or(0) == 0 => {
+            return Err(Invalid::illegal("dai", dai, "a DAI in a grant only with cell.tdd = 1 to 6"));
+        }
+        (dai, _) => Invalid::check_range("dai", dai.unwrap_or(1), 1..=4)?,
+    }
+    grant.pusch.validate(cx.cell).map_err(|mut error| {
+        error.key = error.key.trim_start_matches("pusch.").to_owned();
+        error
+    })
+}
+
+/// The PUCCH and the PUSCH of a subframe with a grant.
+pub(crate) fn share_uci(
+    cx: &Context,
+    (index, grant): (usize, &Grant),
+    reports: &[Report],
+    log: &mut Log,
+) -> Result<(Option<Sent>, Option<Pusch>), Invalid> {
+    let mut pusch = grant.pusch.clone();
+    let reports = unless_aperiodic(&pusch, reports, log);
+    if cx.group.simultaneous_pusch {
+        return Ok((beside_pusch(cx, &mut pusch, reports, log)?, Some(pusch)));
+    }
+    if cx.positive_sr() && pusch.tb.is_empty() {
+        log.note("TS 36.213 7.2.1", "The PUSCH is dropped: it has only aperiodic CSI, and the SR is positive.");
+        return Ok((pucch::carry_uci(cx, &[], log)?, None));
+    }
+    if cx.positive_sr() {
+        log.note("TS 36.321 5.4.4", "No SR is sent: the UE has a grant in this subframe.");
+    }
+    let dai = grant.dai.map(|value| UplinkDai { value, grant: index });
+    (pusch.uci.ack, pusch.uci.n_bundled) = on_pusch::bits(cx, dai, log)?;
+    if !pusch.uci.ack.is_empty() {
+        let bits = plural(pusch.uci.ack.len(), "HARQ-ACK bit");
+        log.note(CLAUSE, format!("There is a grant, so the PUSCH carries the {bits} and no PUCCH is sent."));
+    }
+    move_reports(&mut pusch, reports_for_pusch(cx, reports, log)?, log);
+    Ok((None, Some(pusch)))
+}
+
+/// An aperiodic report displaces the periodic ones, TS 36.213 7.2.
+fn unless_aperiodic<'a>(pusch: &Pusch, reports: &'a [Report], log: &mut Log) -> &'a [Report] {
+    if reports.is_empty() || pusch.uci.is_empty() {
+        return reports;
+    }
+    log.note("TS 36.213 7.2", "Periodic CSI is dropped: the grant has an aperiodic report.");
+    &[]
+}
+
+fn is_format45(sent: &Sent) -> bool {
+    matches!(sent.pucch.format, PucchFormat::F4 | PucchFormat::F5)
+}
+
+/// How many reports format 4 or 5 would take if there were no grant; `None` if CSI would not go on those.
+fn taken_by_format45(cx: &Context, reports: &[Report]) -> Result<Option<usize>, Invalid> {
+    let csi = &cx.group.csi;
+    let may_share = csi.with_ack_format45 || (cx.window.is_empty() && csi.has_multi_csi_resource());
+    if reports.is_empty() || !may_share {
+        return Ok(None);
+    }
+    Ok(pucch::carry_uci(cx, reports, &mut Log::default())?.filter(is_format45).map(|sent| sent.reports))
+}
+
+/// Simultaneous PUCCH and PUSCH: CSI moves to the PUSCH only if it collides with HARQ-ACK or a positive SR, and
+/// format 4 or 5 does not take them together. TS 36.213 10.1 and 10.1.1.
+fn beside_pusch(cx: &Context, pusch: &mut Pusch, reports: &[Report], log: &mut Log) -> Result<Option<Sent>, Invalid> {
+    let collides = !cx.window.is_empty() || cx.positive_sr();
+    let stay = !collides || taken_by_format45(cx, reports)?.is_some();
+    let sent = pucch::carry_uci(cx, if stay { reports } else { &[] }, log)?;
+    if sent.is_some() {
+        log.note(CLAUSE, "Simultaneous PUCCH and PUSCH is configured, so this PUCCH is sent beside the PUSCH.");
+    }
+    if !stay {
+        move_reports(pusch, csi::highest_priority(reports, log), log);
+    }
+    Ok(sent)
+}
+
+/// The reports that format 4 or 5 would have taken, or else the one of highest priority. TS 36.213 7.2.2.
+fn reports_for_pusch<'a>(cx: &Context, reports: &'a [Report], log: &mut Log) -> Result<&'a [Report], Invalid> {
+    let Some(taken) = taken_by_format45(cx, reports)? else { return Ok(csi::highest_priority(reports, log)) };
+    for report in &reports[taken..] {
+        log.note(csi::CLAUSE, format!("The {report} is dropped: format 4 or 5 would have had no room for it."));
+    }
+    Ok(&reports[..taken])
+}
+
+/// Rank reports become RI, and the others CQI/PMI. TS 36.212 5.2.2.6.
+fn move_reports(pusch: &mut Pusch, reports: &[Report], log: &mut Log) {
+    for report in reports {
+        log.note(CLAUSE, format!("The {report} goes on the PUSCH."));
+    }
+    pusch.uci.ri.extend(csi::in_cell_order(reports.iter().filter(|report| report.kind == Kind::Rank)).iter());
+    pusch.uci.cqi.extend(csi::in_cell_order(reports.iter().filter(|report| report.kind != Kind::Rank)).iter());
+}
