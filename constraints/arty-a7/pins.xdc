@@ -1,8 +1,8 @@
 # Digilent Arty A7-100T: xc7a100tcsg324-1.
 # Pin locations are those of litex-boards 2023.12 (BSD-2-Clause). tx and rx are named from the FPGA's side.
 
-set_property -dict {PACKAGE_PIN E3 IOSTANDARD LVCMOS33} [get_ports oscillator]
-create_clock -name oscillator -period 10.000 [get_ports oscillator]
+set_property -dict {PACKAGE_PIN E3 IOSTANDARD LVCMOS33} [get_ports clock]
+create_clock -name clock -period 10.000 [get_ports clock]
 
 # BTN0, high when pressed.
 set_property -dict {PACKAGE_PIN D9 IOSTANDARD LVCMOS33} [get_ports button]

@@ -1,1 +1,11 @@
 //! Board tops that join the Uplift core to a UART.
+//!
+//! Every top has the pins `clock`, `button` (a reset, high when pressed), `uart_rx`, `uart_tx` and `leds[3:0]`. The
+//! LEDs show, from 0 up: a heartbeat, that a host has connected, a refused command, and clipping. [`protocol`] defines
+//! what passes over the UART, and has the host's side of the framing.
+
+mod link;
+pub mod protocol;
+mod uart;
+
+pub use link::link_verilog;

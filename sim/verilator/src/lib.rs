@@ -1,7 +1,8 @@
 //! Builds Verilog with Verilator and clocks it from Rust.
 //!
 //! A [`Design`] is compiled on first use into a per-user cache ([`cache_dir`]) and loaded as a shared library. It makes
-//! any number of [`Simulator`]s, on any threads. A [`Bench`] drives valid/ready streams under random gaps and stalls.
+//! any number of [`Simulator`]s, on any threads. A [`Bench`] drives valid/ready streams under random gaps and stalls,
+//! and a [`Uart`] talks to serial pins.
 //!
 //! ```no_run
 //! use uplift_verilator::Design;
@@ -22,9 +23,11 @@ mod error;
 mod shim;
 mod simulator;
 mod tools;
+mod uart;
 
 pub use bench::{Beat, Bench, Record};
 pub use design::Design;
 pub use error::Error;
 pub use simulator::{Port, Simulator};
 pub use tools::{INSTALL_HINT, cache_dir, version};
+pub use uart::Uart;
