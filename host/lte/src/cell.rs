@@ -146,7 +146,8 @@ impl Cell {
 
     /// The size of the IFFT: 128, 256, 512, 1024, 2048 and 2048 for 6 to 100 PRB.
     pub fn fft_size(&self) -> usize {
-        self.subcarriers().next_power_of_two()
+        // A quarter over leaves room for the transmit filter.
+        (self.subcarriers() * 5 / 4).next_power_of_two()
     }
 
     /// Samples per second.
