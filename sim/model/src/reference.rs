@@ -1,0 +1,19 @@
+//! Reference signal sequences, TS 36.211 5.5.1.
+
+use std::f64::consts::PI;
+
+use uplift_lte::{BaseSequence, Complex64, Phase, Sequence};
+
+/// r_uv^(α)(n) = exp(jαn) r̄_uv(n), for n from 0 to the sequence's length.
+pub fn reference_sequence(sequence: &Sequence) -> impl ExactSizeIterator<Item = Complex64> + Clone + use<> {
+    let (base, alpha) = (sequence.base(), sequence.shift);
+    (0..sequence.len).map(move |n| match base {
+        BaseSequence::Table(phi) => (alpha * n + Phase::turns(phi[n].rem_euclid(8) as usize, 8)).to_complex(),
+        BaseSequence::ZadoffChu { root, prime } => {
+            // Whole turns go while the phase is still an integer: at 100 PRB it reaches a million of them.
+            let m = n % prime;
+            let half_turns = root * m * (m + 1) % (2 * prime);
+            (alpha * n).to_complex() * Complex64::cis(-PI * half_turns as f64 / prime as f64)
+        }
+    })
+}
