@@ -1,5 +1,7 @@
 //! Values printed in the MathWorks LTE Toolbox reference pages. Each test is named for its function.
 
+use std::f64::consts::FRAC_PI_4;
+
 use uplift_lte::PucchFormat::*;
 use uplift_lte::{Cell, Complex64, Pucch, Srs};
 
@@ -38,17 +40,18 @@ fn lte_pucch2() {
     starts_with(&occupied(&grid, 0, 0), "1j, -.5-.8660j, -.5+.8660j, -1j, .5+.8660j");
 }
 
-/// The page that prints these values for two ports passes no bits. They are those of the first pilot.
+/// These values are for no bits, that is without the factor d(0). With all ones, d(0) is exp(jπ/4).
 #[test]
 fn lte_pucch2_on_two_ports() {
     let grid = render(&Cell::new(1, 6), 0, two_ports(pucch(F2, 0, "1")));
+    let unmodulated = |port| occupied(&grid, port, 0).iter().map(|z| z / Complex64::cis(FRAC_PI_4)).collect::<Vec<_>>();
     starts_with(
-        &occupied(&grid, 0, 1),
+        &unmodulated(0),
         ".5+.5j, -.6830-.1830j, .1830+.6830j, -.5-.5j, .6830+.1830j, .6830-.1830j, -.5-.5j, -.6830-.1830j, \
          .6830-.1830j, .5-.5j",
     );
     starts_with(
-        &occupied(&grid, 1, 1),
+        &unmodulated(1),
         ".5+.5j, .1830-.6830j, -.1830-.6830j, -.5+.5j, .6830+.1830j, .1830+.6830j, .5+.5j, -.1830+.6830j, \
          .6830-.1830j, .5+.5j",
     );
