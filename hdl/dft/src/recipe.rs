@@ -1,0 +1,198 @@
+//! The butterflies, as tables.
+//!
+//! A butterfly takes its inputs one per clock and goes through a few steps. In each step, every position of the group
+//! becomes the sum of at most two terms. The hardware for a step is one complex adder, and multiplexers for just the
+//! terms that its tables name.
+
+/// An irrational factor, made of shifts and additions so that the multipliers are left for the twiddles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Factor {
+    One,
+    Sin60,
+    Sin72,
+    /// √5 - 1, which is 2 sin 36° / sin 72°.
+    Root5Less1,
+}
+
+impl Factor {
+    /// The factor as a product of terms 1 + 2^-k, or 1 - 2^-k where k is negative.
+    pub fn shifts(self) -> &'static [i32] {
+        match self {
+            Self::One => &[],
+            Self::Sin60 => &[-4, -4, -6, 10],
+            Self::Sin72 => &[-2, 3, 3, 9],
+            Self::Root5Less1 => &[3, 3, -6, -7],
+        }
+    }
+}
+
+/// j^turns * factor * 2^-shift times the value at position `from`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Term {
+    pub from: usize,
+    pub factor: Factor,
+    pub shift: i32,
+    pub turns: u8,
+}
+
+/// What one position becomes. Only the second term may have `turns`, as an adder has one carry input.
+pub(crate) type Sum = (Term, Option<Term>);
+
+const fn at(from: usize) -> Term {
+    Term { from, factor: Factor::One, shift: 0, turns: 0 }
+}
+
+impl Term {
+    const fn times(self, factor: Factor) -> Self {
+        Self { factor, ..self }
+    }
+
+    const fn over(self, power_of_two: u32) -> Self {
+        Self { shift: power_of_two.ilog2() as i32, ..self }
+    }
+
+    const fn j(self) -> Self {
+        Self { turns: 1, ..self }
+    }
+
+    const fn alone(self) -> Sum {
+        (self, None)
+    }
+
+    const fn plus(self, other: Self) -> Sum {
+        (self, Some(other))
+    }
+
+    const fn minus(self, other: Self) -> Sum {
+        (self, Some(Self { turns: other.turns + 2, ..other }))
+    }
+}
+
+/// X(i) = Σ x(n) exp(-j 2π n i / radix).
+pub(crate) struct Recipe {
+    /// n at each position of the input.
+    pub inputs: Vec<isize>,
+    steps: Vec<Vec<Sum>>,
+    /// i at each position of the output.
+    pub outputs: Vec<usize>,
+}
+
+impl Recipe {
+    pub fn new(radix: usize) -> Self {
+        match radix {
+            1 => Self { inputs: vec![0], steps: Vec::new(), outputs: vec![0] },
+            2 => Self { inputs: vec![0, 1], steps: vec![pair(0, 1).into()], outputs: vec![0, 1] },
+            3 => radix_3(),
+            4 => radix_4(),
+            5 => radix_5(),
+            12 => prime_factors(&radix_3(), &radix_4()),
+            _ => unreachable!("no size has the factor {radix}"),
+        }
+    }
+
+    pub fn radix(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// What `position` becomes in `step`. Steps beyond the recipe's own change nothing.
+    pub fn sum(&self, step: usize, position: usize) -> Sum {
+        self.steps.get(step).map_or(at(position).alone(), |sums| sums[position])
+    }
+}
+
+fn pair(a: usize, b: usize) -> [Sum; 2] {
+    [at(a).plus(at(b)), at(a).minus(at(b))]
+}
+
+fn radix_3() -> Recipe {
+    let [sum, difference] = pair(1, 2);
+    let sine = at(2).times(Factor::Sin60).j();
+    let steps = vec![
+        vec![at(0).alone(), sum, difference],
+        vec![at(0).plus(at(1)), at(0).minus(at(1).over(2)), at(2).alone()],
+        vec![at(0).alone(), at(1).minus(sine), at(1).plus(sine)],
+    ];
+    Recipe { inputs: vec![0, 1, -1], steps, outputs: vec![0, 1, 2] }
+}
+
+fn radix_4() -> Recipe {
+    let steps = vec![
+        [pair(0, 1), pair(2, 3)].concat(),
+        vec![at(0).plus(at(2)), at(1).minus(at(3).j()), at(0).minus(at(2)), at(1).plus(at(3).j())],
+    ];
+    Recipe { inputs: vec![0, 2, 1, -1], steps, outputs: vec![0, 1, 2, 3] }
+}
+
+/// With s_n, d_n = x(n) ± x(-n) and g = (√5 - 1) / 2:
+///
+/// ```text
+/// X(±1) = x(0) - (s_1 + s_2) / 4 + (s_1 - s_2) √5 / 4 ∓ j sin 72° (d_1 + g d_2)
+/// X(±2) = x(0) - (s_1 + s_2) / 4 - (s_1 - s_2) √5 / 4 ± j sin 72° (d_2 - g d_1)
+/// ```
+fn radix_5() -> Recipe {
+    let keep = |position| at(position).alone();
+    let root = |position| at(position).times(Factor::Root5Less1);
+    let sine = |position| at(position).times(Factor::Sin72).j();
+    let ([s1, d1], [s2, d2], [s_sum, s_difference]) = (pair(1, 2), pair(3, 4), pair(1, 3));
+    let steps = vec![
+        vec![keep(0), s1, d1, s2, d2],
+        vec![keep(0), s_sum, s_difference, keep(2), keep(4)],
+        vec![
+            at(0).plus(at(1)),
+            at(0).minus(at(1).over(4)),
+            at(2).over(4).plus(root(2).over(4)),
+            at(3).plus(root(4).over(2)),
+            at(4).minus(root(3).over(2)),
+        ],
+        vec![keep(0), s1, d1, keep(3), keep(4)],
+        vec![keep(0), at(1).minus(sine(3)), at(2).plus(sine(4)), at(1).plus(sine(3)), at(2).minus(sine(4))],
+    ];
+    Recipe { inputs: vec![0, 1, -1, 2, -2], steps, outputs: vec![0, 1, 2, 4, 3] }
+}
+
+/// Good's algorithm for two coprime radices, which needs no twiddles: `inner` on neighbours, then `outer` across them.
+fn prime_factors(inner: &Recipe, outer: &Recipe) -> Recipe {
+    let (columns, rows) = (inner.radix(), outer.radix());
+    let grid = || (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column)));
+    let moved = |(first, second): Sum, place: &dyn Fn(usize) -> usize| {
+        let shift = |term: Term| Term { from: place(term.from), ..term };
+        (shift(first), second.map(shift))
+    };
+    let along = inner.steps.iter().map(|sums| grid().map(|(r, c)| moved(sums[c], &|c| r * columns + c)).collect());
+    let across = outer.steps.iter().map(|sums| grid().map(|(r, c)| moved(sums[r], &|r| r * columns + c)).collect());
+    let output = |(r, c): (usize, usize)| {
+        (0..rows * columns).find(|i| i % rows == outer.outputs[r] && i % columns == inner.outputs[c])
+    };
+    Recipe {
+        inputs: grid().map(|(r, c)| rows as isize * inner.inputs[c] + columns as isize * outer.inputs[r]).collect(),
+        steps: along.chain(across).collect(),
+        outputs: grid().filter_map(output).collect(),
+    }
+}
+
+/// The recipes of one pass. A slot is a position in one of them, numbered through all.
+pub(crate) struct Menu(Vec<Recipe>);
+
+impl Menu {
+    pub fn new(radices: impl Iterator<Item = usize>) -> Self {
+        let radices: std::collections::BTreeSet<usize> = radices.collect();
+        Self(radices.into_iter().map(Recipe::new).collect())
+    }
+
+    /// The recipe and position of each slot.
+    pub fn slots(&self) -> impl Iterator<Item = (&Recipe, usize)> {
+        self.0.iter().flat_map(|recipe| (0..recipe.radix()).map(move |position| (recipe, position)))
+    }
+
+    pub fn first_slot(&self, radix: usize) -> usize {
+        self.slots().take_while(|(recipe, _)| recipe.radix() != radix).count()
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.0.iter().map(Recipe::step_count).max().unwrap_or(0)
+    }
+}

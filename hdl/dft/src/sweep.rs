@@ -1,0 +1,217 @@
+//! The order in which a pass works through a block.
+
+use rust_hdl::prelude::*;
+use uplift_primitives::{Delay, Rom, Sink, Storage, word};
+
+use crate::plan::PassPlan;
+use crate::recipe::Menu;
+use crate::ring::Access;
+use crate::scheduler::Job;
+use crate::twiddle::Tables;
+
+/// A pass's constants for one size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Pattern {
+    first_slot: Bits<4>,
+    last_position: Bits<4>,
+    /// L.
+    length: Bits<9>,
+    /// The twiddle's exponent goes on by `root_step`, or by that less the table's length when it wraps.
+    root_step: Bits<9>,
+    root_wrap: Bits<9>,
+    shift: Bits<2>,
+}
+
+/// What must be known of a sample when it leaves the butterfly.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Destination {
+    /// j + L i.
+    pub offset: Bits<11>,
+    pub ends_block: Bit,
+    pub ends_frame: Bit,
+    /// Which of the pass's shifts it takes.
+    pub shift: Bits<2>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Column {
+    j: Bits<9>,
+    length: Bits<9>,
+}
+
+/// For each j below L, reads the r samples j, j + L and so on, one per clock and from block to block without a gap.
+#[derive(LogicBlock)]
+pub(crate) struct Sweep {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub jobs: Sink<Job>,
+    /// While low, the sweep waits at the end of a group.
+    pub room: Signal<In, Bit>,
+    pub read: Signal<Out, Access>,
+    /// One clock after `read`.
+    pub slot: Signal<Out, Bits<4>>,
+    /// The twiddle's exponent for n = 1, with `read`.
+    pub root: Signal<Out, Bits<8>>,
+    /// [`Sweep::DESTINATION_LAG`] clocks after `read`.
+    pub destination: Signal<Out, Destination>,
+    pattern: Rom<Pattern, 6>,
+    active: DFF<Bit>,
+    waiting: DFF<Bit>,
+    ends_frame: DFF<Bit>,
+    position: DFF<Bits<4>>,
+    column: DFF<Bits<9>>,
+    /// `column` + 1.
+    next_column: DFF<Bits<9>>,
+    offset: DFF<Bits<11>>,
+    exponent: DFF<Bits<9>>,
+    wrapped_exponent: Signal<Local, Bits<9>>,
+    moving: Signal<Local, Bit>,
+    ends_group: Signal<Local, Bit>,
+    ends_block: Signal<Local, Bit>,
+    free: Signal<Local, Bit>,
+    slot_1: DFF<Bits<4>>,
+    /// i, by slot.
+    output_2: Rom<Bits<4>, 4>,
+    column_2: Delay<Column>,
+    multiples: [Signal<Local, Bits<11>>; 4],
+    low_3: DFF<Bits<11>>,
+    high_3: DFF<Bits<11>>,
+    column_3: DFF<Bits<9>>,
+    multiple_4: DFF<Bits<11>>,
+    column_4: DFF<Bits<9>>,
+    flags_4: Delay<Destination>,
+    destination_5: DFF<Destination>,
+}
+
+impl Sweep {
+    pub const DESTINATION_LAG: usize = 5;
+
+    pub fn new(plan: &PassPlan, menu: &Menu, tables: &Tables, shifts: &[u32]) -> Self {
+        let patterns = plan.joins.iter().map(|&join| {
+            let (step, roots) = tables.stepping(join);
+            Pattern {
+                first_slot: word(menu.first_slot(join.radix)),
+                last_position: word(join.radix - 1),
+                length: word(join.length),
+                root_step: word(step),
+                root_wrap: word(step as i64 - roots as i64),
+                shift: word(shifts.iter().position(|&shift| shift == join.shift()).unwrap_or(0)),
+            }
+        });
+        let outputs = menu.slots().map(|(recipe, position)| word(recipe.outputs[position]));
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            jobs: Default::default(),
+            room: Default::default(),
+            read: Default::default(),
+            slot: Default::default(),
+            root: Default::default(),
+            destination: Default::default(),
+            pattern: Rom::new(patterns, Storage::Fabric),
+            active: Default::default(),
+            waiting: Default::default(),
+            ends_frame: Default::default(),
+            position: Default::default(),
+            column: Default::default(),
+            next_column: Default::default(),
+            offset: Default::default(),
+            exponent: Default::default(),
+            wrapped_exponent: Default::default(),
+            moving: Default::default(),
+            ends_group: Default::default(),
+            ends_block: Default::default(),
+            free: Default::default(),
+            slot_1: Default::default(),
+            output_2: Rom::new(outputs, Storage::Fabric),
+            column_2: Delay::registers(2),
+            multiples: Default::default(),
+            low_3: Default::default(),
+            high_3: Default::default(),
+            column_3: Default::default(),
+            multiple_4: Default::default(),
+            column_4: Default::default(),
+            flags_4: Delay::registers(4),
+            destination_5: Default::default(),
+        }
+    }
+}
+
+impl Logic for Sweep {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, active, waiting, ends_frame, position, column, next_column, offset, exponent);
+        dff_setup!(self, clock, slot_1, low_3, high_3, column_3, multiple_4, column_4, destination_5);
+        clock!(self, clock, pattern, output_2, column_2, flags_4);
+        self.moving.next = self.active.q.val() && !self.waiting.q.val();
+        self.ends_group.next = self.position.q.val() == self.pattern.data.val().last_position;
+        self.ends_block.next = self.ends_group.val() && self.next_column.q.val() == self.pattern.data.val().length;
+        self.free.next = !self.active.q.val() || (self.ends_block.val() && !self.waiting.q.val());
+        self.waiting.d.next = !self.room.val() && (self.ends_group.val() || !self.moving.val());
+        self.jobs.ready.next = self.free.val();
+        self.pattern.enable.next = self.free.val();
+        self.pattern.address.next = self.jobs.data.val().size;
+
+        self.wrapped_exponent.next = self.exponent.q.val() + self.pattern.data.val().root_wrap;
+        if self.free.val() {
+            self.active.d.next = self.jobs.valid.val();
+            self.ends_frame.d.next = self.jobs.data.val().ends_frame;
+            self.position.d.next = 0.into();
+            self.column.d.next = 0.into();
+            self.next_column.d.next = 1.into();
+            self.offset.d.next = 0.into();
+            self.exponent.d.next = 0.into();
+        } else if !self.waiting.q.val() {
+            if self.ends_group.val() {
+                self.position.d.next = 0.into();
+                self.column.d.next = self.next_column.q.val();
+                self.next_column.d.next = self.next_column.q.val() + 1;
+                self.offset.d.next = bit_cast::<11, 9>(self.next_column.q.val());
+                if self.wrapped_exponent.val().get_bit(8) {
+                    self.exponent.d.next = self.exponent.q.val() + self.pattern.data.val().root_step;
+                } else {
+                    self.exponent.d.next = self.wrapped_exponent.val();
+                }
+            } else {
+                self.position.d.next = self.position.q.val() + 1;
+                self.offset.d.next = self.offset.q.val() + bit_cast::<11, 9>(self.pattern.data.val().length);
+            }
+        }
+        if self.reset.val() {
+            self.active.d.next = false;
+        }
+        self.read.next.valid = self.moving.val();
+        self.read.next.offset = self.offset.q.val();
+        self.read.next.last = self.ends_block.val();
+        self.root.next = self.exponent.q.val().get_bits::<8>(0);
+        self.slot_1.d.next = self.pattern.data.val().first_slot + self.position.q.val();
+        self.slot.next = self.slot_1.q.val();
+
+        // j + L i, by shifts and additions. The numbers in the names count clocks from the read.
+        self.output_2.enable.next = true;
+        self.output_2.address.next = self.slot_1.q.val();
+        self.column_2.enable.next = true;
+        self.column_2.d.next.j = self.column.q.val();
+        self.column_2.d.next.length = self.pattern.data.val().length;
+        for i in 0..4 {
+            if self.output_2.data.val().get_bit(i) {
+                self.multiples[i].next = bit_cast::<11, 9>(self.column_2.q.val().length);
+            } else {
+                self.multiples[i].next = 0.into();
+            }
+        }
+        self.low_3.d.next = self.multiples[0].val() + (self.multiples[1].val() << 1);
+        self.high_3.d.next = (self.multiples[2].val() << 2) + (self.multiples[3].val() << 3);
+        self.column_3.d.next = self.column_2.q.val().j;
+        self.multiple_4.d.next = self.low_3.q.val() + self.high_3.q.val();
+        self.column_4.d.next = self.column_3.q.val();
+        self.flags_4.enable.next = true;
+        self.flags_4.d.next.offset = 0.into();
+        self.flags_4.d.next.ends_block = self.ends_block.val();
+        self.flags_4.d.next.ends_frame = self.ends_block.val() && self.ends_frame.q.val();
+        self.flags_4.d.next.shift = self.pattern.data.val().shift;
+        self.destination_5.d.next = self.flags_4.q.val();
+        self.destination_5.d.next.offset = self.multiple_4.q.val() + bit_cast::<11, 9>(self.column_4.q.val());
+        self.destination.next = self.destination_5.q.val();
+    }
+}

@@ -1,0 +1,154 @@
+//! The rotation of a butterfly's inputs.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+
+use rust_hdl::prelude::*;
+use uplift_primitives::{Delay, ProductSum, Rom, Sample, Storage, coefficient, word};
+
+use crate::butterfly::Wide;
+use crate::plan::{Join, PassPlan};
+use crate::recipe::Menu;
+use crate::ring::Ring;
+
+/// The roots of unity that a pass needs: for each prime, how many there are to a turn.
+pub(crate) struct Tables(BTreeMap<usize, usize>);
+
+impl Tables {
+    pub fn new(plan: &PassPlan) -> Self {
+        let mut roots = BTreeMap::new();
+        for join in plan.joins.iter().filter(|join| !plan.is_first && join.radix > 1) {
+            let known = roots.entry(join.prime()).or_default();
+            *known = join.roots().max(*known);
+        }
+        Self(roots)
+    }
+
+    /// How far the exponent moves from one group to the next, and the length of its table.
+    pub fn stepping(&self, join: Join) -> (usize, usize) {
+        self.0.get(&join.prime()).map_or((0, 0), |&roots| (roots / join.roots() * join.root_step() % roots, roots))
+    }
+
+    /// Each table as its prime and |n|. A table of its own for |n| = 2 saves a second counter.
+    fn parts(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.0.keys().flat_map(|&prime| (1..=if prime == 3 { 1 } else { 2 }).map(move |n| (prime, n)))
+    }
+
+    fn start(&self, part: (usize, usize)) -> usize {
+        self.parts().take_while(|&other| other != part).map(|(prime, _)| self.0[&prime]).sum()
+    }
+
+    fn words(&self) -> impl Iterator<Item = Sample> {
+        self.parts().flat_map(|(prime, n)| {
+            let roots = self.0[&prime];
+            (0..roots).map(move |exponent| {
+                let (sin, cos) = (-TAU * (n * exponent) as f64 / roots as f64).sin_cos();
+                Sample { re: coefficient(cos), im: coefficient(sin) }
+            })
+        })
+    }
+}
+
+/// Where a slot finds its twiddle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Lookup {
+    start: Bits<10>,
+    /// n is not 0.
+    turns: Bit,
+    /// n is negative.
+    conjugate: Bit,
+}
+
+/// y = x exp(-j 2π n e / P), with n from the slot and e from the sweep.
+#[derive(LogicBlock)]
+pub(crate) struct Twiddle {
+    pub clock: Signal<In, Clock>,
+    /// e, at the time of the ring's read.
+    pub root: Signal<In, Bits<8>>,
+    /// One clock later.
+    pub slot: Signal<In, Bits<4>>,
+    /// The ring's answer.
+    pub x: Signal<In, Sample>,
+    /// [`Twiddle::LATENCY`] clocks after `x`.
+    pub y: Signal<Out, Wide>,
+    lookup_2: Rom<Lookup, 4>,
+    root_2: Delay<Bits<8>>,
+    address_3: DFF<Bits<10>>,
+    table_4: Rom<Sample, 10>,
+    root_5: DFF<Sample>,
+    conjugate_5: Delay<Bit>,
+    sine: Signal<Local, Bits<18>>,
+    re: ProductSum<22>,
+    im: ProductSum<22>,
+}
+
+const _: () = assert!(Ring::READ_LATENCY == 5, "the root must meet its sample");
+
+impl Twiddle {
+    pub const LATENCY: usize = ProductSum::<22>::LATENCY;
+
+    pub fn new(menu: &Menu, tables: &Tables) -> Self {
+        let lookups = menu.slots().map(|(recipe, position)| {
+            let (n, prime) = (recipe.inputs[position], Join { radix: recipe.radix(), length: 1 }.prime());
+            let start = if n == 0 { 0 } else { tables.start((prime, n.unsigned_abs())) };
+            Lookup { start: word(start), turns: n != 0, conjugate: n < 0 }
+        });
+        Self {
+            clock: Default::default(),
+            root: Default::default(),
+            slot: Default::default(),
+            x: Default::default(),
+            y: Default::default(),
+            lookup_2: Rom::new(lookups, Storage::Fabric),
+            root_2: Delay::registers(2),
+            address_3: Default::default(),
+            table_4: Rom::new(tables.words(), Storage::for_depth(tables.words().count())),
+            root_5: Default::default(),
+            conjugate_5: Delay::registers(3),
+            sine: Default::default(),
+            re: ProductSum::new(2, 15),
+            im: ProductSum::new(2, 15),
+        }
+    }
+}
+
+impl Logic for Twiddle {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, address_3, root_5);
+        clock!(self, clock, lookup_2, root_2, table_4, conjugate_5, re, im);
+        self.lookup_2.enable.next = true;
+        self.lookup_2.address.next = self.slot.val();
+        self.root_2.enable.next = true;
+        self.root_2.d.next = self.root.val();
+        if self.lookup_2.data.val().turns {
+            self.address_3.d.next = self.lookup_2.data.val().start + bit_cast::<10, 8>(self.root_2.q.val());
+        } else {
+            self.address_3.d.next = 0.into();
+        }
+        self.table_4.enable.next = true;
+        self.table_4.address.next = self.address_3.q.val();
+        self.root_5.d.next = self.table_4.data.val();
+        self.conjugate_5.enable.next = true;
+        self.conjugate_5.d.next = self.lookup_2.data.val().conjugate;
+
+        // Inverting the bits negates to within 2^-16, without a carry chain.
+        if self.conjugate_5.q.val() {
+            self.sine.next = !self.root_5.q.val().im;
+        } else {
+            self.sine.next = self.root_5.q.val().im;
+        }
+        self.re.enable.next = true;
+        self.re.x[0].next = self.x.val().re;
+        self.re.c[0].next = self.root_5.q.val().re;
+        self.re.x[1].next = self.x.val().im;
+        self.re.c[1].next = !self.sine.val();
+        self.im.enable.next = true;
+        self.im.x[0].next = self.x.val().im;
+        self.im.c[0].next = self.root_5.q.val().re;
+        self.im.x[1].next = self.x.val().re;
+        self.im.c[1].next = self.sine.val();
+        self.y.next.re = self.re.y.val();
+        self.y.next.im = self.im.y.val();
+    }
+}
