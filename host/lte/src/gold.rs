@@ -60,10 +60,10 @@ impl Gold {
         self.take(32) as u32
     }
 
-    /// The next `count` bits, 1 to 64, with the last of them at the bottom.
+    /// The next `count` bits, with the last of them at the bottom. Panics unless `count` is 1 to 64.
     #[inline]
     pub fn take(&mut self, count: u32) -> u64 {
-        debug_assert!((1..=64).contains(&count));
+        assert!((1..=64).contains(&count));
         let word = |register: u128, from: u32| (register << from >> 64) as u64;
         let (x1, x2) = (self.x1, self.x2);
         let fresh1 = word(x1, 4) ^ word(x1, 16);

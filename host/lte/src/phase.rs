@@ -80,6 +80,6 @@ impl Mul<usize> for Phase {
 
     #[inline]
     fn mul(self, times: usize) -> Self {
-        Self::turns(self.steps() * times, Self::STEPS)
+        Self::turns(self.steps() * (times % Self::STEPS), Self::STEPS)
     }
 }

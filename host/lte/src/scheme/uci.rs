@@ -46,7 +46,7 @@ pub enum CodewordBits {
     Replicated,
     /// Each layer gets further bits, and the second codeword goes on where the first stopped (fig. 8B).
     Continued,
-    /// Each layer gets further bits, and the second codeword reads the code backwards (fig. 8C).
+    /// Each layer gets further bits, and the second codeword reads the code backwards from its last bit (fig. 8C).
     Reversed,
 }
 

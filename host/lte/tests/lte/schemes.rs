@@ -52,8 +52,15 @@ fn shortened_distances_are_those_of_tables_18_to_27() {
 #[test]
 fn the_standard_order_leaves_no_two_users_close_in_both_slots() {
     let close = |order| PAIRS.into_iter().filter(|&pair| distances(order, pair, true) == (1, 4)).collect::<Vec<_>>();
-    assert_eq!(close("standard"), []);
-    assert_eq!(close("unpaired"), [(1, 2)]);
+    for order in ["standard", "swap-dft-0-1", "swap-dft-2-3", "swap-walsh-0-1"] {
+        assert_eq!(close(order), [], "{order}");
+    }
+    for order in ["unpaired", "swap-walsh-0-3", "swap-walsh-1-2"] {
+        assert_eq!(close(order), [(1, 2)], "{order}");
+    }
+    for order in ["swap-walsh-0-2", "swap-walsh-1-3"] {
+        assert_eq!(close(order), [(0, 1), (2, 3)], "{order}");
+    }
 }
 
 #[test]

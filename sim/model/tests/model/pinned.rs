@@ -114,11 +114,11 @@ fn pusch_on_two_clusters() {
             12,
             3,
             "3358c0aba24f79aca26881e98e1bfd3d5eccfa9ace302d01a142db4e1c91b0da4e8b659dbe54605a1f1ed08b5594829a\
-             3a89fbbaa2b1915cfe8c276aa3ff02a850e37a368cee47e3e583df8ba819c9b6efa5ec64bc822d864dcbbf6e548b68ef\
-             ec779d6539567515fa882ca6ad91629d079eb451b284b7f08078022fd18376fd4cc65ef4554faa57ad528682ddc49e5a\
-             a70ea3b170b7b07071f4d16984ebd972a934b7a61dbbf84e10cfa3b9287404b90e306821f3de764283cbb3c38e07e767\
-             bf6edd2e30425f783ec46dcd1379555608f5012877afb3650321bc9a80231906b399298e01bc9abfa281e8177f685224\
-             043dd3ec1df1bfde40951cd68c",
+                 3a89fbbaa2b1915cfe8c276aa3ff02a850e37a368cee47e3e583df8ba819c9b6efa5ec64bc822d864dcbbf6e548b68ef\
+                 ec779d6539567515fa882ca6ad91629d079eb451b284b7f08078022fd18376fd4cc65ef4554faa57ad528682ddc49e5a\
+                 a70ea3b170b7b07071f4d16984ebd972a934b7a61dbbf84e10cfa3b9287404b90e306821f3de764283cbb3c38e07e767\
+                 bf6edd2e30425f783ec46dcd1379555608f5012877afb3650321bc9a80231906b399298e01bc9abfa281e8177f685224\
+                 043dd3ec1df1bfde40951cd68c",
         )],
     );
     (pusch.second_cluster, pusch.cyclic_shift, pusch.dmrs_occ) = (Some(Cluster::new(12, 6)), 7, true);
@@ -143,27 +143,108 @@ fn pusch_with_uci() {
 
 #[test]
 fn pusch_on_three_layers() {
-    let mut cell = Cell::new(84, 50);
-    (cell.group_assignment, cell.cyclic_shift, cell.pucch.delta_shift) = (25, 4, 3);
-    (cell.pucch.n_cs1, cell.pucch.n_rb2) = (6, 2);
+    let mut cell = Cell::new(67, 25);
+    (cell.sequence_hopping, cell.group_assignment, cell.cyclic_shift) = (true, 5, 3);
+    cell.pucch.delta_shift = 2;
     let mut pusch = Pusch::new(
-        Cluster::new(41, 5),
+        Cluster::new(14, 5),
         [
-            block(4, 3, "9b75977820e110853daed0dbcb4e93e4a8b2308b06cc40384fc4bb3d8e7da42a5d22bcc2003b2957e8"),
             block(
-                20,
-                3,
-                "1a6d70b03515c75e9cf044cbe7564a6a4fa634132d07212d8cec18eadd29809146ba304fec3950039956bba571ced21f\
-             20c0f2642dc4fb59db174c2895c87c690ddccb8152ea63827913912222ce1c2f5fb5c9dbd6449097cf195b543b54aeca\
-             f886f804fb70904834093c545e23f9a6f778e7e9499f27471b1a92a17ab8a916c9f5d0318ad04e95fca8971cc0c96056\
-             f0928096ee98238242bf946190dc8c65fcecdcbc8c3a2fe1c5672a0d1703b3d9e32f818d5ffd98707a906d09afe486ea\
-             2f722ff2accbe1e79bdfa9ae7c9f5b0e4516ca14c39ebaa892d161da27b9e48f975d38fbf5c076fe67e6de227cf3b79f\
-             b4a9a0b4e4869d70ad9ea00114ca470113aa83f70000470d86f59c7f56",
+                6,
+                0,
+                "bbb9198de3fb5f0c79293404ea938ae51c126cb9834c842908d2b80b34b424cebe503b8cccc3444e7645af96052901e0\
+                 4336088b0c7bb21b86a3fadb39bd13",
+            ),
+            block(
+                13,
+                0,
+                "0d5ec5c6d0656e40ca1c5424108332789d8f60fe0c5a3884fb6659ca5bce586226c86a610a2dfb435e6f38d73ace1c08\
+                 62ea9fe9bd11d7d73435802a39745cbf8a12014ee27629d3bcd5a3c84400dcbb7a618567b90981c9175ee8390db3f040\
+                 3671bd3298972bfbc4bdff6938cf1c556aefe7855b6db0406a68fc2da6a6ea679cc8e6ec97beeaaca2b37f6e9050d13f\
+                 bd80c1e0dd934eb248c2dbbb1d34a5d8ddbbc3ec99e8cf245d39eb7318c8d1b1e22eb82a096367815f2c6b6272770f9d\
+                 b57afbf5225c47f0439b7234f59fbc9f6cbe78b44582e5c7d53d3fa3ff148203c38e21b7e17987884a4a9e4a7248e4ae\
+                 edc6796cc4cde69a91d869bb31e9a7f64ad30cbb0573148e7f77122e9ad61579b9574937b02ce6b899db642a75",
             ),
         ],
     );
-    (pusch.ports, pusch.layers, pusch.cyclic_shift) = (2, 2, 4);
-    check(cell, Subframe::new(9441, [Transmission::new(20893, pusch)]), -11.9589, 7.6179);
+    (pusch.ports, pusch.layers, pusch.pmi) = (4, 3, 2);
+    check(cell, Subframe::new(1603, [Transmission::new(36169, pusch)]), -5.9829, 7.0028);
+}
+
+#[test]
+fn several_ues() {
+    let mut cell = Cell::new(115, 15);
+    (cell.group_hopping, cell.group_assignment, cell.cyclic_shift) = (true, 11, 7);
+    cell.pucch.delta_shift = 2;
+    let ue0 = Pucch::new(F1b, 0, bits("10"));
+    let ue1 = Pucch::new(F1b, 1, bits("01"));
+    let ue2 = Pucch::new(F1b, 2, bits("10"));
+    let ue3 = Pucch::new(F1b, 3, bits("00"));
+    let ue4 = Pucch::new(F1b, 4, bits("11"));
+    let ue5 = Pucch::new(F1b, 5, bits("11"));
+    let ue6 = Pucch::new(F1b, 6, bits("11"));
+    let ue7 = Pucch::new(F1b, 7, bits("11"));
+    let ue8 = Pucch::new(F1b, 8, bits("00"));
+    let ue9 = Pucch::new(F1b, 9, bits("11"));
+    let ue10 = Pucch::new(F1b, 10, bits("11"));
+    let ue11 = Pucch::new(F1b, 11, bits("10"));
+    let ue12 = Pucch::new(F1b, 12, bits("10"));
+    let ue13 = Pucch::new(F1b, 13, bits("11"));
+    let ue14 = Pucch::new(F1b, 14, bits("00"));
+    let ue15 = Pucch::new(F1b, 15, bits("10"));
+    let ue16 = Pucch::new(F1b, 16, bits("01"));
+    let ue17 = Pucch::new(F1b, 17, bits("10"));
+    let ue18 = Pucch::new(F3, 5, bits("0010101100"));
+    let ue19 = Pucch::new(F3, 6, bits("1000011100"));
+    let ue20 = Pucch::new(F3, 7, bits("0011000111"));
+    let ue21 = Pucch::new(F3, 8, bits("1110101111"));
+    let ue22 = Pucch::new(F3, 9, bits("0000011010"));
+    let ue23 = Pusch::new(Cluster::new(2, 5), [block(1, 2, "8683cc3ded91a7473663a2f5980377dae67b3568fbfe")]);
+    let ue24 = Pusch::new(
+        Cluster::new(7, 5),
+        [block(
+            9,
+            0,
+            "8229b721438cd886c2fc2ac07336199708fd82c0817a8e00996fc53edba1460ff2bf88fa8dd3892ecf4ff3510827a063\
+                 458de91403f8d20855548ed06d14a684ec42a4ae3bf80efacd4e246adf098fdcc117e121f1e68cfbd6576e8df9af6ee7\
+                 cf",
+        )],
+    );
+    check(
+        cell,
+        Subframe::new(
+            1544,
+            [
+                Transmission::new(100, ue0).with_gain_db(-12.0),
+                Transmission::new(101, ue1).with_gain_db(-12.0),
+                Transmission::new(102, ue2).with_gain_db(-12.0),
+                Transmission::new(103, ue3).with_gain_db(-9.0),
+                Transmission::new(104, ue4).with_gain_db(-6.0),
+                Transmission::new(105, ue5).with_gain_db(-6.0),
+                Transmission::new(106, ue6).with_gain_db(-9.0),
+                Transmission::new(107, ue7).with_gain_db(-9.0),
+                Transmission::new(108, ue8).with_gain_db(-9.0),
+                Transmission::new(109, ue9).with_gain_db(-6.0),
+                Transmission::new(110, ue10).with_gain_db(-9.0),
+                Transmission::new(111, ue11).with_gain_db(-6.0),
+                Transmission::new(112, ue12).with_gain_db(-9.0),
+                Transmission::new(113, ue13).with_gain_db(-6.0),
+                Transmission::new(114, ue14).with_gain_db(-12.0),
+                Transmission::new(115, ue15).with_gain_db(-12.0),
+                Transmission::new(116, ue16).with_gain_db(-12.0),
+                Transmission::new(117, ue17).with_gain_db(-6.0),
+                Transmission::new(118, ue18).with_gain_db(-9.0),
+                Transmission::new(119, ue19).with_gain_db(-9.0),
+                Transmission::new(120, ue20).with_gain_db(-9.0),
+                Transmission::new(121, ue21).with_gain_db(-12.0),
+                Transmission::new(122, ue22).with_gain_db(-6.0),
+                Transmission::new(123, ue23).with_gain_db(-6.0),
+                Transmission::new(124, ue24).with_gain_db(-9.0),
+            ],
+        ),
+        -10.9843,
+        -22.8328,
+    );
 }
 
 #[test]
@@ -178,14 +259,14 @@ fn two_blocks_with_uci() {
                 14,
                 2,
                 "65299e75c4ecbe90dba4c21b07601d851436075a02d7d503768f92cf4ed7b5a2e87d7d381762647346ded3095512d34a\
-             ddb4eafc86b915a4fb3241d315ff7ba9a1bdfb2a4bc00a20e4a9f1fbda1835ec84276fedce281814a458da4344",
+                 ddb4eafc86b915a4fb3241d315ff7ba9a1bdfb2a4bc00a20e4a9f1fbda1835ec84276fedce281814a458da4344",
             ),
             block(
                 15,
                 0,
                 "ec2bd7a9e643e8b3e1c35c1b6a7c8c43e54ffc7fd2116352a07f8c8375b5a9c920988f4cdb84a16f4dc25df2ece66da2\
-             87b995c4b4cc4a7ff8ca25b89f5673751c899ce73b431f0cdb6c8f67ef8240b739e86887465e3e03732b8ed704a33245\
-             cfc1f24fa784e68122",
+                 87b995c4b4cc4a7ff8ca25b89f5673751c899ce73b431f0cdb6c8f67ef8240b739e86887465e3e03732b8ed704a33245\
+                 cfc1f24fa784e68122",
             ),
         ],
     );
