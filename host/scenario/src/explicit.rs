@@ -1,0 +1,210 @@
+//! A scenario written out again with nothing left to decide.
+//!
+//! A file lists its subframes by UE, so each UE is run on its own, and nothing is held back.
+
+use std::io::{self, Write};
+
+use uplift_lte::{Bits, Cell, Channel, Pucch, Pusch, Srs, TransportBlock, WalshSubsets};
+
+use crate::agenda::{Agenda, Due};
+use crate::keys::VERSION;
+use crate::keys::payload::Draw;
+use crate::keys::scheme::Schemes;
+use crate::keys::word::Named;
+use crate::limits::MAX_FILE_BYTES;
+use crate::stream::Stream;
+use crate::toml_text::{Inline, list, quoted};
+use crate::ue::Sent;
+use crate::{Scenario, Ue};
+
+pub(crate) fn write(scenario: &Scenario, out: &mut dyn Write) -> io::Result<()> {
+    let mut out = Limited { out, written: 0 };
+    let span = scenario.span;
+    out.put(&format!("version = {VERSION}\n\n[run]\nfirst_tti = {}\nsubframes = {}\n", span.first, span.count))?;
+    for (key, carrier) in ["cell", "secondary_cell"].into_iter().zip(scenario.carriers()) {
+        out.put(&cell(&carrier.cell).section(&format!("[{key}]")))?;
+    }
+    let (mut due, mut sent) = (Vec::new(), Vec::new());
+    for (index, ue) in scenario.ues().iter().enumerate() {
+        out.put(&ue_keys(ue).section("[[ue]]"))?;
+        let mut agenda = Agenda::new(ue.firsts(index, span));
+        while agenda.take(&mut due).is_some() {
+            ue.transmit(&due, &mut sent).map_err(|fault| io::Error::other(fault.message))?;
+            if !sent.is_empty() {
+                out.put(&subframe(ue, &due, &sent).section("[[ue.subframe]]"))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+struct Limited<'a> {
+    out: &'a mut dyn Write,
+    written: u64,
+}
+
+impl Limited<'_> {
+    fn put(&mut self, text: &str) -> io::Result<()> {
+        self.written += text.len() as u64;
+        if self.written > MAX_FILE_BYTES {
+            let limit = MAX_FILE_BYTES >> 20;
+            return Err(io::Error::other(format!(
+                "the explicit scenario passes the limit of {limit} MiB; shorten the run"
+            )));
+        }
+        self.out.write_all(text.as_bytes())
+    }
+}
+
+fn cell(cell: &Cell) -> Inline {
+    let pucch = Inline::new()
+        .unless(1, "delta_shift", cell.pucch.delta_shift)
+        .unless(0, "n_cs1", cell.pucch.n_cs1)
+        .unless(0, "n_rb2", cell.pucch.n_rb2)
+        .unless(0, "n1_offset", cell.pucch.n1_offset);
+    Inline::new()
+        .with("id", cell.id)
+        .with("n_rb", cell.n_rb)
+        .with("cp", quoted(cell.cp.name_in_file().unwrap_or_default()))
+        .maybe("tdd", cell.tdd)
+        .unless(false, "group_hopping", cell.group_hopping)
+        .unless(false, "sequence_hopping", cell.sequence_hopping)
+        .unless(0, "group_assignment", cell.group_assignment)
+        .unless(0, "cyclic_shift", cell.cyclic_shift)
+        .table("pucch", pucch)
+}
+
+fn ue_keys(ue: &Ue) -> Inline {
+    let link = Inline::new().maybe("channel", ue.channel().map(quoted));
+    Inline::new()
+        .with("rnti", ue.rnti())
+        .unless(0.0, "gain_db", ue.gain_db())
+        .table("link", link.unless(0.0, "timing_offset_us", ue.timing_offset_us()))
+        .table("scheme", schemes(&ue.schemes))
+}
+
+fn schemes(Schemes { pucch, pusch }: &Schemes) -> Inline {
+    let standard = || quoted("standard");
+    let subsets = match pucch.walsh_subsets {
+        WalshSubsets::Fixed(subsets) => list(subsets),
+        other => quoted(other),
+    };
+    let covers = pucch.format3_covers;
+    let own_covers = || Inline::new().with("five", list(covers.five())).with("four", list(covers.four())).to_string();
+    let own_table = || list(pusch.dmrs_table.rows().map(quoted));
+    Inline::new()
+        .unless(list([1, 1]), "walsh_subsets", subsets)
+        .unless(standard(), "walsh_pattern", quoted(pucch.walsh_pattern))
+        .unless(standard(), "format3_covers", covers.name_in_file().map_or_else(own_covers, quoted))
+        .unless(false, "format3_pilot_cover", pucch.format3_pilot_cover)
+        .unless(false, "format3_slot_cover", pucch.format3_slot_cover)
+        .unless(false, "format3_three_pilots", pucch.format3_three_pilots)
+        .unless(standard(), "dmrs_table", pusch.dmrs_table.name_in_file().map_or_else(own_table, quoted))
+        .unless(standard(), "dmrs_covers", quoted(pusch.dmrs_covers))
+        .unless(standard(), "uci_floor", quoted(pusch.uci_floor))
+        .unless(0.5, "uci_floor_rate", pusch.uci_floor_rate as f64 / 1000.0)
+        .unless(false, "uci_corner_points", pusch.uci_corner_points)
+        .unless(standard(), "uci_codeword_bits", quoted(pusch.uci_codeword_bits))
+        .unless(1, "distributed_spacing", pusch.distributed_spacing)
+        .unless(0, "distributed_offset", pusch.distributed_offset)
+}
+
+fn subframe(ue: &Ue, due: &[Due], sent: &[Sent]) -> Inline {
+    let draws = ue.entries(due).flat_map(|(_, keys, turn)| keys.payloads().0.into_iter().map(move |draw| (draw, turn)));
+    let draws: Vec<_> = draws.collect();
+    let on = |carrier: usize| sent.iter().filter(move |sent| sent.carrier == carrier);
+    let primary = channels(Inline::new().with("tti", due[0].tti), on(0), &draws);
+    primary.table("secondary", channels(Inline::new(), on(1), &draws))
+}
+
+fn channels<'a>(mut keys: Inline, sent: impl Iterator<Item = &'a Sent>, draws: &[(Draw, u64)]) -> Inline {
+    let mut sounding = Vec::new();
+    for sent in sent {
+        match &sent.transmission.channel {
+            Channel::Pucch(channel) => keys = keys.table("pucch", pucch(channel)),
+            Channel::Pusch(channel) => keys = keys.table("pusch", pusch(channel, draws)),
+            Channel::Srs(channel) => sounding.push(srs(channel)),
+        }
+    }
+    keys.maybe("srs", if sounding.len() > 1 { Some(list(sounding)) } else { sounding.first().map(Inline::to_string) })
+}
+
+fn bits(bits: &Bits) -> Option<String> {
+    (!bits.is_empty()).then(|| quoted(bits))
+}
+
+fn pucch(pucch: &Pucch) -> Inline {
+    Inline::new()
+        .with("format", quoted(pucch.format))
+        .with("resource", list(pucch.resources()))
+        .maybe("bits", bits(&pucch.bits))
+        .maybe("ack", bits(&pucch.ack))
+        .unless(1, "n_prb", pucch.n_prb)
+        .unless(0, "cdm_index", pucch.cdm_index)
+        .unless(false, "shortened", pucch.shortened)
+}
+
+fn pusch(pusch: &Pusch, draws: &[(Draw, u64)]) -> Inline {
+    let uci = &pusch.uci;
+    Inline::new()
+        .with("prbs", list(pusch.clusters().map(|cluster| list([cluster.first, cluster.count]))))
+        .with("tb", list(pusch.tb.iter().map(|tb| block(tb, draws))))
+        .unless(1, "ports", pusch.ports)
+        .unless(1, "layers", pusch.layers)
+        .unless(0, "pmi", pusch.pmi)
+        .unless(0, "cyclic_shift", pusch.cyclic_shift)
+        .unless(false, "dmrs_occ", pusch.dmrs_occ)
+        .maybe("ack", bits(&uci.ack))
+        .maybe("ri", bits(&uci.ri))
+        .maybe("cqi", bits(&uci.cqi))
+        .unless(9, "beta_ack", uci.beta_ack)
+        .unless(6, "beta_ri", uci.beta_ri)
+        .unless(6, "beta_cqi", uci.beta_cqi)
+        .maybe("n_bundled", uci.n_bundled)
+        .maybe("cqi_rank1_bits", uci.cqi_rank1_bits)
+        .unless(false, "shortened", pusch.shortened)
+}
+
+fn block(block: &TransportBlock, draws: &[(Draw, u64)]) -> Inline {
+    let initial = block.initial.map(|grant| {
+        Inline::new().with("mcs", grant.mcs).with("n_prb", grant.n_prb).unless(false, "shortened", grant.shortened)
+    });
+    let keys = Inline::new().with("mcs", block.mcs).unless(0, "rv", block.rv);
+    keys.with("data", data(&block.data, draws)).maybe("initial", initial)
+}
+
+/// A block that came from a stream stays a place in that stream, which keeps the file short.
+fn data(bytes: &[u8], draws: &[(Draw, u64)]) -> String {
+    let gives_bytes = |(draw, turn): &&(Draw, u64)| {
+        draw.length == 8 * bytes.len()
+            && draw.stream.bits(draw.offset(*turn), draw.length).is_ok_and(|bits| bits.as_bytes() == bytes)
+    };
+    let place = |(draw, turn): &(Draw, u64)| Some(stream(draw.stream)?.unless(0, "offset", draw.offset(*turn)));
+    match draws.iter().find(gives_bytes).and_then(place) {
+        Some(place) => place.to_string(),
+        None => quoted(bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
+    }
+}
+
+/// `None` for a file whose name is not Unicode.
+fn stream(stream: &Stream) -> Option<Inline> {
+    Some(match stream {
+        Stream::Pn(pn) => Inline::new().with("pn", pn.order),
+        Stream::Seed(seed) => Inline::new().with("seed", seed),
+        Stream::File(file) => Inline::new().with("file", quoted(file.path.to_str()?)).unless(false, "wrap", file.wraps),
+    })
+}
+
+fn srs(srs: &Srs) -> Inline {
+    Inline::new()
+        .with("bandwidth_config", srs.bandwidth_config)
+        .unless(0, "bandwidth", srs.bandwidth)
+        .unless(3, "hopping_bandwidth", srs.hopping_bandwidth)
+        .unless(0, "position", srs.position)
+        .unless(0, "comb", srs.comb)
+        .unless(0, "cyclic_shift", srs.cyclic_shift)
+        .unless(1, "ports", srs.ports)
+        .unless(10, "period", srs.period)
+        .maybe("counter", srs.counter)
+        .unless(false, "first_uppts_symbol", srs.first_uppts_symbol)
+}

@@ -1,0 +1,108 @@
+//! The keys of a carrier.
+
+use uplift_control::{Carrier, CellSrs};
+use uplift_lte::{Cell, CyclicPrefix};
+
+use super::number::{Int, one_of};
+use super::table::table;
+use super::word::{Name, Named};
+use crate::fault::{Checked, Fault, Under, refuse_if_given};
+
+one_of!(Bandwidth: Cell::BANDWIDTHS);
+
+impl Named for CyclicPrefix {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("normal", Self::Normal), ("extended", Self::Extended)]
+    }
+}
+
+table! {
+    /// An uplink carrier.
+    CellKeys {
+        /// The physical cell identity.
+        id: Int<0, 503>,
+        /// The width of the band in resource blocks.
+        n_rb: Bandwidth,
+        /// The cyclic prefix.
+        cp: Name<CyclicPrefix> = "normal",
+        /// The TDD uplink-downlink configuration. Without it the cell is FDD.
+        tdd: Option<Int<0, 6>>,
+        /// TDD: the special subframe configuration, 7 if left out.
+        special_subframe: Option<Int<0, 9>>,
+        /// Group hopping of the base sequences.
+        group_hopping: bool = "false",
+        /// Sequence hopping. Group hopping wins over it.
+        sequence_hopping: bool = "false",
+        /// delta_ss, the PUSCH's sequence group assignment.
+        group_assignment: Int<0, 29> = "0",
+        /// RRC's cyclicShift of the DMRS.
+        cyclic_shift: Int<0, 7> = "0",
+        /// The layout of PUCCH formats 1 and 2.
+        pucch: CellPucchKeys = "{}",
+        /// The subframes and PRBs kept for sounding. Only the control plane reads it.
+        srs: Option<CellSrsKeys>,
+    }
+}
+
+table! {
+    /// The layout of PUCCH formats 1 and 2.
+    CellPucchKeys {
+        /// The spacing of format 1 cyclic shifts.
+        delta_shift: Int<1, 3> = "1",
+        /// N_cs(1), the cyclic shifts of format 1 in the PRB that it shares with format 2.
+        n_cs1: Int<0, 7> = "0",
+        /// N_RB(2), the PRBs that carry only format 2.
+        n_rb2: Int<0, 98> = "0",
+        /// N_PUCCH(1), the first dynamic HARQ-ACK resource.
+        n1_offset: Int<0, 2047> = "0",
+    }
+}
+
+table! {
+    /// Where any UE of the cell may sound.
+    CellSrsKeys {
+        /// srs-SubframeConfig.
+        subframe_config: Int<0, 14>,
+        /// C_SRS, the bandwidth configuration.
+        bandwidth_config: Int<0, 7>,
+        /// ackNackSRS-SimultaneousTransmission: shorten the PUCCH instead of dropping the SRS.
+        simultaneous_ack: bool = "false",
+    }
+}
+
+impl CellKeys {
+    /// `key` is the name of this table, under which faults are reported.
+    pub fn carrier(&self, key: &str) -> Checked<Carrier> {
+        if self.tdd.is_none() {
+            refuse_if_given(&self.special_subframe, "special_subframe", "the cell has no `tdd`").under(key)?;
+        }
+        let mut carrier = Carrier::new(self.cell());
+        carrier.special_subframe = self.special_subframe.unwrap_or(carrier.special_subframe);
+        carrier.srs = self.srs.as_ref().map(|keys| {
+            let mut srs = CellSrs::new(keys.subframe_config, keys.bandwidth_config);
+            srs.simultaneous_ack = keys.simultaneous_ack;
+            srs
+        });
+        carrier.validate().map_err(|invalid| {
+            let mut fault = Fault::from(invalid);
+            fault.path.pop();
+            fault.under(key)
+        })?;
+        Ok(carrier)
+    }
+
+    fn cell(&self) -> Cell {
+        let mut cell = Cell::new(self.id, self.n_rb);
+        cell.cp = self.cp;
+        cell.tdd = self.tdd;
+        cell.group_hopping = self.group_hopping;
+        cell.sequence_hopping = self.sequence_hopping;
+        cell.group_assignment = self.group_assignment;
+        cell.cyclic_shift = self.cyclic_shift;
+        cell.pucch.delta_shift = self.pucch.delta_shift;
+        cell.pucch.n_cs1 = self.pucch.n_cs1;
+        cell.pucch.n_rb2 = self.pucch.n_rb2;
+        cell.pucch.n1_offset = self.pucch.n1_offset;
+        cell
+    }
+}

@@ -1,0 +1,294 @@
+//! The keys that describe a UE as RRC would.
+
+use uplift_control::{
+    Carrier, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme, PeriodicCsi, PeriodicSrs,
+    SecondPort, TddMode,
+};
+
+use super::channel::{Format4Width, SoundingKeys};
+use super::number::{Index, Int, Number};
+use super::payload::FixedBits;
+use super::table::{List, OneOrTwo, table};
+use super::word::{Name, named};
+
+named!(NAMES: Codebook, TddMode);
+
+table! {
+    /// A PUCCH group: serving cells whose control information goes out on one carrier.
+    GroupKeys {
+        /// The serving cells, and the resources for HARQ-ACK and SR.
+        harq: HarqKeys = "{}",
+        /// Periodic CSI.
+        csi: CsiKeys = "{}",
+        /// Periodic SRS. The carrier needs its `srs` table.
+        srs: Option<PeriodicSrsKeys>,
+        /// simultaneousPUCCH-PUSCH.
+        simultaneous_pusch: bool = "false",
+    }
+}
+
+table! {
+    /// The serving cells of a PUCCH group, and its resources for HARQ-ACK and SR.
+    HarqKeys {
+        /// For each serving cell, primary first: the transport blocks that its transmission mode allows.
+        cells: List<Int<1, 2>> = "1",
+        /// What the bits of formats 3, 4 and 5 stand for: every cell, or what the DAI announces.
+        codebook: Name<Codebook> = "cells",
+        /// One bit for both transport blocks on the PUCCH.
+        spatial_bundling: bool = "false",
+        /// The same on the PUSCH.
+        spatial_bundling_pusch: bool = "false",
+        /// The format 1 resource of a scheduling request.
+        sr_resource: Option<Index>,
+        /// I_SR. Without it, the SR occasions are the subframes that have an `sr`.
+        sr_index: Option<Int<0, 157>>,
+        /// One to four format 1a resources for a semi-persistent PDSCH.
+        sps: List<Index>,
+        /// Four format 3 resources for the ARI to pick from.
+        format3: List<Index>,
+        /// Four format 4 resources, for more than 22 bits.
+        format4: List<Format4Keys>,
+        /// Four format 5 resources, in place of `format4`.
+        format5: List<Format5Keys>,
+        /// In place of `format3`: for each of the four ARIs, the secondary cell's one or two format 1b resources.
+        channel_selection: List<List<Index>>,
+        /// How one TDD cell without `format3` answers several subframes. Without it, by bundling.
+        tdd_mode: Option<Name<TddMode>>,
+        /// The code rate up to which formats 4 and 5 take CSI: 0.08, 0.15, 0.25, 0.35, 0.45, 0.6 or 0.8.
+        max_code_rate: Number = "0.8",
+        /// The resources of the second antenna port.
+        second_port: SecondPortKeys = "{}",
+        /// Non-standard ways to choose the format and the payload.
+        scheme: HarqSchemeKeys = "{}",
+    }
+}
+
+table! {
+    /// A format 4 resource.
+    Format4Keys {
+        /// The first PRB.
+        resource: Index,
+        /// The width in PRBs.
+        n_prb: Format4Width = "1",
+    }
+}
+
+table! {
+    /// A format 5 resource.
+    Format5Keys {
+        /// n_PUCCH(5), which gives the PRB.
+        resource: Index,
+        /// The spreading code.
+        cdm_index: Int<0, 1> = "0",
+    }
+}
+
+table! {
+    /// The resources of the second antenna port. A format uses two ports only if it has its resources here.
+    SecondPortKeys {
+        /// Formats 1a and 1b also use the resource after the one that the CCE gives.
+        implicit: bool = "false",
+        /// For a scheduling request.
+        sr_resource: Option<Index>,
+        /// One for each of the first port's `sps`.
+        sps: List<Index>,
+        /// Four format 3 resources.
+        format3: List<Index>,
+        /// The two to four resources that channel selection picks from.
+        channel_selection: List<Index>,
+    }
+}
+
+table! {
+    /// Non-standard ways to choose the format and the payload.
+    HarqSchemeKeys {
+        /// Format 3 answers for this many assignments; a counter DAI beyond selects format 4 or 5.
+        dai_range: Option<Index>,
+        /// The ARI also names the format: 0 to 3 are format 3, and 4 to 7 format 4 or 5.
+        shared_ari: bool = "false",
+        /// Ascending sizes, up to the next of which the DAI codebook is filled with NACK.
+        payload_sizes: List<Index>,
+        /// Ascending numbers of cells. The codebook ends with the first that holds every scheduled cell.
+        cell_groups: List<Index>,
+        /// Bundles spatially only when the bits overflow the largest format.
+        bundle_on_overflow: bool = "false",
+        /// Leaves out the bits that overflow the largest format.
+        cut_to_format: bool = "false",
+    }
+}
+
+table! {
+    /// Periodic CSI, and what it may share a PUCCH with.
+    CsiKeys {
+        /// The periodic reports.
+        report: List<ReportKeys>,
+        /// simultaneousAckNackAndCQI: HARQ-ACK may join a report on format 2, 2a or 2b.
+        with_ack: bool = "false",
+        /// Reports may join HARQ-ACK on format 3.
+        with_ack_format3: bool = "false",
+        /// Reports may join HARQ-ACK on format 4 or 5.
+        with_ack_format45: bool = "false",
+        /// One or two format 4 resources for several reports at once.
+        format4: List<Format4Keys>,
+        /// A format 5 resource for several reports, in place of `format4`.
+        format5: Option<Format5Keys>,
+    }
+}
+
+table! {
+    /// Which periodic report is meant.
+    ReportIdKeys {
+        /// The serving cell reported on.
+        cell: Int<0, 31> = "0",
+        /// The CSI process.
+        process: Int<1, 4> = "1",
+        /// The CSI subframe set.
+        subframe_set: Int<0, 1> = "0",
+    }
+}
+
+table! {
+    /// The periodic reports of one serving cell, CSI process and subframe set.
+    ReportKeys {
+        /// The format 2 resource, one for each antenna port.
+        resource: OneOrTwo<Index>,
+        /// I_CQI/PMI, which gives the period and offset.
+        cqi_index: Int<0, 601>,
+        /// I_RI. Without it no rank is reported.
+        ri_index: Option<Int<0, 965>>,
+        /// K, the cycles of subband reports between two wideband reports. Without it there are none.
+        subband_cycles: Option<Int<1, 4>>,
+        /// What a wideband report holds, unless the subframe has a `csi`.
+        cqi: Option<FixedBits>,
+        /// The same for a rank report.
+        ri: Option<FixedBits>,
+        /// The same for a subband report.
+        subband: Option<FixedBits>,
+        ..id: ReportIdKeys,
+    }
+}
+
+table! {
+    /// A UE's periodic SRS.
+    PeriodicSrsKeys {
+        /// I_SRS, which gives the period and offset.
+        index: Int<0, 644>,
+        ..place: SoundingKeys,
+    }
+}
+
+impl GroupKeys {
+    pub fn group(&self, carrier: Carrier) -> Group {
+        let mut group = Group::new(carrier);
+        group.harq = self.harq.harq();
+        group.csi = self.csi.csi();
+        group.srs = self.srs.as_ref().map(PeriodicSrsKeys::srs);
+        group.simultaneous_pusch = self.simultaneous_pusch;
+        group
+    }
+
+    /// Whether the group can send in a subframe without any event.
+    pub fn is_periodic(&self) -> bool {
+        self.srs.is_some() || !self.csi.report.is_empty()
+    }
+}
+
+impl HarqKeys {
+    fn harq(&self) -> Harq {
+        let mut harq = Harq::default();
+        harq.cells.clone_from(&self.cells);
+        harq.codebook = self.codebook;
+        harq.spatial_bundling = self.spatial_bundling;
+        harq.spatial_bundling_pusch = self.spatial_bundling_pusch;
+        harq.sr_resource = self.sr_resource;
+        harq.sr_index = self.sr_index;
+        harq.sps.clone_from(&self.sps);
+        harq.format3.clone_from(&self.format3);
+        harq.format4 = self.format4.iter().map(Format4Keys::resource).collect();
+        harq.format5 = self.format5.iter().map(Format5Keys::resource).collect();
+        harq.channel_selection.clone_from(&self.channel_selection);
+        harq.tdd_mode = self.tdd_mode;
+        harq.max_code_rate = self.max_code_rate;
+        harq.second_port = self.second_port.second_port();
+        harq.scheme = self.scheme.scheme();
+        harq
+    }
+}
+
+impl Format4Keys {
+    fn resource(&self) -> Format4Resource {
+        Format4Resource::new(self.resource, self.n_prb)
+    }
+}
+
+impl Format5Keys {
+    fn resource(&self) -> Format5Resource {
+        Format5Resource::new(self.resource, self.cdm_index)
+    }
+}
+
+impl SecondPortKeys {
+    fn second_port(&self) -> SecondPort {
+        let mut port = SecondPort::default();
+        port.implicit = self.implicit;
+        port.sr_resource = self.sr_resource;
+        port.sps.clone_from(&self.sps);
+        port.format3.clone_from(&self.format3);
+        port.channel_selection.clone_from(&self.channel_selection);
+        port
+    }
+}
+
+impl HarqSchemeKeys {
+    pub fn scheme(&self) -> HarqScheme {
+        let mut scheme = HarqScheme::default();
+        scheme.dai_range = self.dai_range;
+        scheme.shared_ari = self.shared_ari;
+        scheme.payload_sizes.clone_from(&self.payload_sizes);
+        scheme.cell_groups.clone_from(&self.cell_groups);
+        scheme.bundle_on_overflow = self.bundle_on_overflow;
+        scheme.cut_to_format = self.cut_to_format;
+        scheme
+    }
+}
+
+impl CsiKeys {
+    fn csi(&self) -> Csi {
+        let mut csi = Csi::default();
+        csi.report = self.report.iter().map(ReportKeys::report).collect();
+        csi.with_ack = self.with_ack;
+        csi.with_ack_format3 = self.with_ack_format3;
+        csi.with_ack_format45 = self.with_ack_format45;
+        csi.format4 = self.format4.iter().map(Format4Keys::resource).collect();
+        csi.format5 = self.format5.as_ref().map(Format5Keys::resource);
+        csi
+    }
+}
+
+impl ReportKeys {
+    fn report(&self) -> PeriodicCsi {
+        let mut report = PeriodicCsi::new(self.id.cell, self.resource.0, self.cqi_index);
+        report.process = self.id.process;
+        report.subframe_set = self.id.subframe_set;
+        report.second_resource = self.resource.1;
+        report.ri_index = self.ri_index;
+        report.subband_cycles = self.subband_cycles;
+        report.cqi = self.cqi.clone().unwrap_or_default();
+        report.ri = self.ri.clone().unwrap_or_default();
+        report.subband = self.subband.clone().unwrap_or_default();
+        report
+    }
+}
+
+impl PeriodicSrsKeys {
+    fn srs(&self) -> PeriodicSrs {
+        let mut srs = PeriodicSrs::new(self.index);
+        srs.bandwidth = self.place.bandwidth;
+        srs.hopping_bandwidth = self.place.hopping_bandwidth;
+        srs.position = self.place.position;
+        srs.comb = self.place.comb;
+        srs.cyclic_shift = self.place.cyclic_shift;
+        srs.ports = self.place.ports;
+        srs
+    }
+}

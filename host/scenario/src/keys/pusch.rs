@@ -1,0 +1,192 @@
+//! The keys of a PUSCH, which a grant and an explicit transmission share.
+
+use std::fmt::Display;
+
+use serde_json::{Value as Json, json};
+use uplift_lte::{Cluster, InitialGrant, Pusch, TransportBlock};
+
+use super::channel::Ports;
+use super::number::{Index, Int};
+use super::payload::{BitString, Data, Payloads, draw};
+use super::table::{Context, Definitions, Kind, List, OneOrTwo, table};
+use crate::fault::{Checked, Under};
+use crate::syntax::{Node, Value};
+
+/// `[first, count]`.
+struct Prbs;
+
+impl Kind for Prbs {
+    type Value = Cluster;
+
+    fn read(node: &Node, context: Context) -> Checked<Cluster> {
+        let [first, count] = node.items() else { return Err(Self::refusal()) };
+        let first = Index::read(first, context).under_item("", 0)?;
+        Ok(Cluster::new(first, Index::read(count, context).under_item("", 1)?))
+    }
+
+    fn allowed() -> String {
+        "[first PRB, count]".into()
+    }
+
+    fn schema(definitions: &mut Definitions) -> Json {
+        json!({ "type": "array", "items": Index::schema(definitions), "minItems": 2, "maxItems": 2 })
+    }
+}
+
+/// One or two clusters. One needs no second pair of brackets.
+pub(crate) struct Clusters;
+
+impl Kind for Clusters {
+    type Value = (Cluster, Option<Cluster>);
+
+    fn read(node: &Node, context: Context) -> Checked<Self::Value> {
+        if node.items().iter().any(|item| matches!(item.value, Value::List(_))) {
+            OneOrTwo::<Prbs>::read(node, context)
+        } else {
+            Ok((Prbs::read(node, context)?, None))
+        }
+    }
+
+    fn allowed() -> String {
+        OneOrTwo::<Prbs>::allowed()
+    }
+
+    fn schema(definitions: &mut Definitions) -> Json {
+        OneOrTwo::<Prbs>::schema(definitions)
+    }
+}
+
+table! {
+    /// What an uplink grant says.
+    GrantedKeys {
+        /// One or two clusters, each `[first, count]`.
+        prbs: Clusters,
+        /// One or two transport blocks. Without any, the PUSCH carries only control information.
+        tb: List<BlockKeys>,
+        /// The antenna ports.
+        ports: Ports = "1",
+        /// The layers.
+        layers: Int<1, 4> = "1",
+        /// The precoder's codebook index, TS 36.211 5.3.3A.2.
+        pmi: Index = "0",
+        /// The DCI's cyclic shift field.
+        cyclic_shift: Int<0, 7> = "0",
+        /// Activates the DMRS cover on one port. With more it always applies.
+        dmrs_occ: bool = "false",
+        /// The rank indication.
+        ri: Option<BitString>,
+        /// The CQI and PMI bits.
+        cqi: Option<BitString>,
+        /// The offset index of HARQ-ACK, TS 36.213 8.6.3.
+        beta_ack: Int<0, 15> = "9",
+        /// The offset index of RI.
+        beta_ri: Int<0, 12> = "6",
+        /// The offset index of CQI.
+        beta_cqi: Int<2, 15> = "6",
+        /// Without a transport block: the length of the CQI at rank 1, if it is not that of `cqi`.
+        cqi_rank1_bits: Option<Index>,
+    }
+}
+
+table! {
+    /// A transport block.
+    BlockKeys {
+        /// I_MCS of TS 36.213 table 8.6.1-1, with 64QAM.
+        mcs: Int<0, 28>,
+        /// The redundancy version.
+        rv: Int<0, 3> = "0",
+        /// The block without its CRC: hex of exactly its size, or a stream.
+        data: Data,
+        /// For a retransmission: the grant of the first transmission, which sizes the block and its UCI.
+        initial: Option<InitialKeys>,
+    }
+}
+
+table! {
+    /// The grant under which a transport block was first sent.
+    InitialKeys {
+        /// Its I_MCS.
+        mcs: Int<0, 28>,
+        /// Its width in PRBs.
+        n_prb: Int<1, 100>,
+        /// Whether it left the last symbol to SRS.
+        shortened: bool = "false",
+    }
+}
+
+table! {
+    /// A PUSCH that is sent as written.
+    PuschKeys {
+        /// The HARQ-ACK bits.
+        ack: Option<BitString>,
+        /// TDD ACK bundling: N_bundled, which picks the scrambling of `ack`.
+        n_bundled: Option<Int<1, 255>>,
+        /// Leaves the last symbol to SRS.
+        shortened: bool = "false",
+        ..granted: GrantedKeys,
+    }
+}
+
+impl PuschKeys {
+    pub fn pusch(&self, turn: u64) -> Checked<Pusch> {
+        let mut pusch = self.granted.pusch(turn)?;
+        pusch.uci.ack = draw(&self.ack, turn)?;
+        pusch.uci.n_bundled = self.n_bundled;
+        pusch.shortened = self.shortened;
+        Ok(pusch)
+    }
+}
+
+impl GrantedKeys {
+    pub fn pusch(&self, turn: u64) -> Checked<Pusch> {
+        let mut pusch = self.without_payloads();
+        pusch.uci.ri = draw(&self.ri, turn)?;
+        pusch.uci.cqi = draw(&self.cqi, turn)?;
+        for (index, keys) in self.tb.iter().enumerate() {
+            pusch.tb[index].data = keys.data.bits(turn, block_size(&pusch, index))?.as_bytes().into();
+        }
+        Ok(pusch)
+    }
+
+    pub fn payloads<'a>(&'a self, path: impl Display, all: &mut Payloads<'a>) {
+        all.add(format_args!("{path}.ri"), self.ri.as_ref());
+        all.add(format_args!("{path}.cqi"), self.cqi.as_ref());
+        let pusch = self.without_payloads();
+        for (index, keys) in self.tb.iter().enumerate() {
+            all.add_data(format_args!("{path}.tb[{index}].data"), &keys.data, block_size(&pusch, index));
+        }
+    }
+
+    fn without_payloads(&self) -> Pusch {
+        let mut pusch = Pusch::new(self.prbs.0, self.tb.iter().map(BlockKeys::empty_block).collect::<Vec<_>>());
+        pusch.second_cluster = self.prbs.1;
+        pusch.ports = self.ports;
+        pusch.layers = self.layers;
+        pusch.pmi = self.pmi;
+        pusch.cyclic_shift = self.cyclic_shift;
+        pusch.dmrs_occ = self.dmrs_occ;
+        pusch.uci.beta_ack = self.beta_ack;
+        pusch.uci.beta_ri = self.beta_ri;
+        pusch.uci.beta_cqi = self.beta_cqi;
+        pusch.uci.cqi_rank1_bits = self.cqi_rank1_bits;
+        pusch
+    }
+}
+
+/// Zero for a PUSCH that has no size, which is refused when it is validated.
+fn block_size(pusch: &Pusch, index: usize) -> usize {
+    pusch.transport_block_size(index).unwrap_or(0)
+}
+
+impl BlockKeys {
+    fn empty_block(&self) -> TransportBlock {
+        let mut block = TransportBlock::new(self.mcs, []);
+        block.rv = self.rv;
+        block.initial = self.initial.as_ref().map(|keys| {
+            let mut initial = InitialGrant::new(keys.mcs, keys.n_prb);
+            initial.shortened = keys.shortened;
+            initial
+        });
+        block
+    }
+}

@@ -1,0 +1,170 @@
+//! The keys of a UE and of its subframes.
+
+use serde_json::{Value as Json, json};
+
+use super::channel::ExplicitKeys;
+use super::control::GroupKeys;
+use super::event::EventKeys;
+use super::number::{Int, Long, Tenths};
+use super::payload::Payloads;
+use super::scheme::SchemeKeys;
+use super::table::{Context, Definitions, Kind, List, Table, read_key, table};
+use super::word::{strip_prefix_any_case, text};
+use crate::fault::{Checked, Fault, Under};
+use crate::limits::{MAX_FILE_BYTES, MAX_SUBFRAMES, MAX_TTI, MAX_UES};
+use crate::syntax::{Node, Value};
+
+type Copies = Option<Long<1, MAX_UES>>;
+
+table! {
+    /// A UE.
+    UeKeys {
+        /// The C-RNTI. Copies count up from it.
+        rnti: Int<1, 65_535>,
+        /// Makes this many UEs. Any number in their keys can be a series, `{ first, step }`.
+        copies: Copies,
+        /// The gain of everything that the UE sends.
+        gain_db: Tenths<-400, 180> = "0",
+        /// Non-standard forms of the PUCCH and the PUSCH.
+        scheme: SchemeKeys = "{}",
+        /// What only `uplift link` reads.
+        link: LinkKeys = "{}",
+        /// The second PUCCH group, on `secondary_cell`. Its cells are numbered on from those of the first.
+        secondary: Option<GroupKeys>,
+        /// What the UE sends or has to answer, subframe by subframe.
+        subframe: List<SubframeKeys>,
+        ..primary: GroupKeys,
+    }
+}
+
+table! {
+    /// A UE's path to the base station in a link simulation.
+    LinkKeys {
+        /// This UE's own channel, in place of the command's.
+        channel: Option<FadingChannel>,
+        /// How late its signal arrives, in microseconds.
+        timing_offset_us: Tenths<-167, 167> = "0",
+    }
+}
+
+table! {
+    /// What a UE sends or has to answer in one subframe, or in many with a `period`.
+    SubframeKeys {
+        /// 10 * frame + subframe. It counts on where the frame number wraps.
+        tti: Long<0, MAX_TTI>,
+        /// Repeats the entry every so many subframes.
+        period: Option<Long<1, MAX_SUBFRAMES>>,
+        /// How often in all. Without it, a `period` repeats until the end of the `run`.
+        count: Option<Long<1, MAX_SUBFRAMES>>,
+        /// Transmissions on `secondary_cell` that are sent as written.
+        secondary: Option<ExplicitKeys>,
+        ..primary: ExplicitKeys,
+        ..events: EventKeys,
+    }
+}
+
+impl SubframeKeys {
+    /// The explicit transmissions of each carrier, with what goes in front of their keys.
+    pub fn explicit(&self) -> impl Iterator<Item = (&'static str, &ExplicitKeys)> {
+        std::iter::once(("", &self.primary)).chain(self.secondary.iter().map(|keys| ("secondary.", keys)))
+    }
+
+    pub fn payloads(&self) -> Payloads<'_> {
+        let mut all = Payloads::default();
+        self.explicit().for_each(|(prefix, keys)| keys.payloads(prefix, &mut all));
+        self.events.payloads(&mut all);
+        all
+    }
+}
+
+/// One UE of the file, which may be one of several copies.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct UeCopy {
+    /// Its place in the file's list.
+    pub table: usize,
+    /// Whether any key describes its control plane.
+    pub configured: bool,
+    pub keys: UeKeys,
+}
+
+/// The list of UEs, with every copy written out.
+pub(crate) struct Ues;
+
+impl Kind for Ues {
+    type Value = Vec<UeCopy>;
+
+    fn read(node: &Node, context: Context) -> Checked<Vec<UeCopy>> {
+        let mut ues = Vec::new();
+        for (index, (node, copies)) in node.items().iter().zip(count_copies(node, context)?).enumerate() {
+            let configured = GroupKeys::keys().chain(["secondary"]).any(|key| node.get(key).is_some());
+            for copy in 0..copies.unwrap_or(1) {
+                let keys = read_copy(node, Context { copy: copies.map(|_| copy), ..context }).under_item("", index)?;
+                ues.push(UeCopy { table: index, configured, keys });
+            }
+        }
+        if ues.is_empty() { Err(Self::refusal()) } else { Ok(ues) }
+    }
+
+    fn allowed() -> String {
+        "at least one UE, in TOML a table [[ue]] with its `rnti`".into()
+    }
+
+    fn schema(definitions: &mut Definitions) -> Json {
+        List::<UeKeys>::schema(definitions)
+    }
+}
+
+/// Each UE's `copies`, held against the limits before any of them is made.
+fn count_copies(list: &Node, context: Context) -> Checked<Vec<Option<u64>>> {
+    let (mut ues, mut bytes) = (0, 0);
+    let count = |(index, node): (usize, &Node)| {
+        let copies = read_key::<Copies>(node, "copies", &[], context).under_item("", index)?;
+        ues += copies.unwrap_or(1);
+        bytes += copies.unwrap_or(1) * node.size();
+        let beyond = |message| Err(Fault::at(copies.map_or("", |_| "copies"), message).under_item("", index));
+        if ues > MAX_UES {
+            return beyond(format!("makes {ues} UEs; the limit is {MAX_UES}"));
+        }
+        if bytes > MAX_FILE_BYTES {
+            return beyond(format!("written out, the UEs would pass a file's limit of {} MiB", MAX_FILE_BYTES >> 20));
+        }
+        Ok(copies)
+    };
+    list.items().iter().enumerate().map(count).collect()
+}
+
+fn read_copy(node: &Node, context: Context) -> Checked<UeKeys> {
+    let mut keys = UeKeys::read(node, context)?;
+    if node.get("rnti").is_some_and(|rnti| matches!(rnti.value, Value::Text(_))) {
+        keys.rnti += context.copy.unwrap_or(0) as usize;
+    }
+    if keys.rnti > usize::from(u16::MAX) {
+        return Err(Fault::at("rnti", "the copies count up from it, and pass the last RNTI, 65535"));
+    }
+    Ok(keys)
+}
+
+/// The name of a channel model, which only the link simulator interprets.
+pub(crate) struct FadingChannel;
+
+impl Kind for FadingChannel {
+    type Value = String;
+
+    fn read(node: &Node, _: Context) -> Checked<String> {
+        let name = text::<Self>(node)?.replace(' ', "").to_ascii_uppercase();
+        let doppler =
+            ["RAYLEIGH", "EPA", "EVA", "ETU"].iter().find_map(|profile| strip_prefix_any_case(&name, profile));
+        let is_doppler = |hertz: &str| hertz.parse().is_ok_and(|hertz: f64| (0.0..=MAX_DOPPLER_HZ).contains(&hertz));
+        if name == "AWGN" || doppler.is_some_and(is_doppler) { Ok(name) } else { Err(Self::refusal()) }
+    }
+
+    fn allowed() -> String {
+        format!("\"AWGN\", or RAYLEIGH, EPA, EVA or ETU and a Doppler of 0 to {MAX_DOPPLER_HZ} Hz, such as \"EVA70\"")
+    }
+
+    fn schema(_: &mut Definitions) -> Json {
+        json!({ "type": "string", "examples": ["AWGN", "RAYLEIGH100", "EPA5", "EVA70", "ETU300"] })
+    }
+}
+
+const MAX_DOPPLER_HZ: f64 = 5000.0;

@@ -1,0 +1,181 @@
+//! Random legal scenarios for property tests.
+//!
+//! The pieces are drawn from rough ranges, and each is kept only if the scenario still loads with it. So the rules of
+//! what is legal stay in one place.
+
+mod channel;
+mod control;
+
+use uplift_lte::{Cell, CodewordBits, CoverOrder, DmrsTable, LayerCovers, UciFloor, WalshPattern};
+
+use crate::Scenario;
+use crate::stream::splitmix64;
+use crate::toml_text::{Inline, list, quoted};
+
+/// The TOML of a legal scenario of a few subframes: explicit and controlled UEs, FDD and TDD, one or two carriers,
+/// every channel and every scheme. Its UEs may collide. What a seed gives can change between versions.
+pub fn random_scenario(seed: u64) -> String {
+    let mut dice = Dice { seed, rolls: 0 };
+    let (head, setting) = loop {
+        let (head, setting) = dice.head();
+        if loads(&format!("{head}[[ue]]\nrnti = 1\n")) {
+            break (head, setting);
+        }
+    };
+    let ues: String = (0..dice.between(1, 3)).map(|_| dice.ue(&head, &setting)).collect();
+    head + &ues
+}
+
+fn loads(text: &str) -> bool {
+    text.parse::<Scenario>().is_ok()
+}
+
+/// What the UEs need to know of the cell and the run.
+struct Setting {
+    n_rb: usize,
+    tdd: Option<usize>,
+    two_carriers: bool,
+    ttis: std::ops::Range<usize>,
+}
+
+struct Dice {
+    seed: u64,
+    rolls: u64,
+}
+
+impl Dice {
+    fn between(&mut self, least: usize, most: usize) -> usize {
+        self.rolls += 1;
+        least + (splitmix64(self.seed, self.rolls) % (most - least + 1) as u64) as usize
+    }
+
+    fn one_in(&mut self, times: usize) -> bool {
+        self.between(1, times) == 1
+    }
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.between(0, choices.len() - 1)].clone()
+    }
+
+    fn sometimes<T>(&mut self, one_in: usize, draw: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.one_in(one_in).then(|| draw(self))
+    }
+
+    fn list<T: std::fmt::Display>(&mut self, length: usize, mut draw: impl FnMut(&mut Self) -> T) -> String {
+        list((0..length).map(|_| draw(self)))
+    }
+
+    fn bits(&mut self, least: usize, most: usize) -> String {
+        quoted((0..self.between(least, most)).map(|_| self.pick(&['0', '1'])).collect::<String>())
+    }
+
+    fn name<T>(&mut self, presets: &[(&str, T)]) -> String {
+        quoted(presets[self.between(0, presets.len() - 1)].0)
+    }
+
+    fn head(&mut self) -> (String, Setting) {
+        let n_rb = if self.one_in(2) { self.pick(&[15, 25]) } else { self.pick(&Cell::BANDWIDTHS) };
+        let tdd = self.sometimes(4, |dice| dice.between(0, 6));
+        let first =
+            10 * self.between(0, 2100) + if tdd.is_some() { self.pick(&[1, 1, 2, 6]) } else { self.between(0, 9) };
+        let setting = Setting { n_rb, tdd, two_carriers: self.one_in(6), ttis: first..first + self.between(2, 4) };
+        let mut head = Inline::new().with("first_tti", first).with("subframes", setting.ttis.len()).section("[run]");
+        head += &self.cell(&setting).section("[cell]");
+        if setting.two_carriers {
+            head += &self.cell(&setting).section("[secondary_cell]");
+        }
+        (head, setting)
+    }
+
+    fn cell(&mut self, setting: &Setting) -> Inline {
+        let delta_shift = self.pick(&[1, 2, 2, 3]);
+        let pucch = Inline::new()
+            .with("delta_shift", delta_shift)
+            .with("n_cs1", delta_shift * self.between(0, 7 / delta_shift))
+            .with("n_rb2", self.between(0, 2))
+            .with("n1_offset", self.between(0, 11));
+        let srs = Inline::new()
+            .with("subframe_config", self.pick(&[0, 0, 1, 7, 13]))
+            .with("bandwidth_config", self.between(0, 7))
+            .with("simultaneous_ack", self.one_in(2));
+        Inline::new()
+            .with("id", self.between(0, 503))
+            .with("n_rb", setting.n_rb)
+            .with("cp", quoted(self.pick(&["normal", "normal", "normal", "extended"])))
+            .maybe("tdd", setting.tdd)
+            .maybe("special_subframe", setting.tdd.map(|_| self.between(0, 9)))
+            .with("group_hopping", self.one_in(3))
+            .with("sequence_hopping", self.one_in(2))
+            .with("group_assignment", self.between(0, 29))
+            .with("cyclic_shift", self.between(0, 7))
+            .with("pucch", pucch)
+            .with("srs", srs)
+    }
+
+    fn ue(&mut self, head: &str, setting: &Setting) -> String {
+        let gain_db = -0.5 * self.between(0, 24) as f64;
+        let identity = Inline::new().with("rnti", self.between(1, 65_535)).with("gain_db", gain_db);
+        let identity = identity.section("[[ue]]");
+        let mut ue = Draft { head, text: identity };
+        let groups = if self.one_in(2) { self.configure(&mut ue, setting) } else { Vec::new() };
+        for tti in setting.ttis.clone() {
+            let period = self.sometimes(5, |dice| dice.between(1, 2));
+            ue.attempt(12, || {
+                let entry = Inline::new().with("tti", tti).maybe("period", period);
+                let entry = if groups.is_empty() {
+                    self.explicit(entry, setting)
+                } else {
+                    self.events(entry, &groups, setting)
+                };
+                entry.section("[[ue.subframe]]")
+            });
+        }
+        if self.one_in(3) {
+            ue.text += "\n[ue.scheme]\n";
+            for line in self.schemes() {
+                ue.attempt(usize::from(self.one_in(2)), || line.clone() + "\n");
+            }
+        }
+        ue.text
+    }
+
+    fn schemes(&mut self) -> Vec<String> {
+        let subsets = self.list(2, |dice| dice.between(0, 3));
+        let named_covers = self.name(CoverOrder::PRESETS);
+        let named_table = self.name(DmrsTable::PRESETS);
+        let own_table = self.list(8, |dice| {
+            quoted([0; 4].map(|_| format!("{}{}", dice.pick(&["", "-"]), dice.between(0, 11))).join(" "))
+        });
+        let own_covers = "{ five = [4, 2, 0, 1, 3], four = [2, 3, 1, 0] }";
+        vec![
+            format!("walsh_subsets = {}", self.pick(&[subsets, quoted("hopping")])),
+            format!("walsh_pattern = {}", self.name(WalshPattern::PRESETS)),
+            format!("format3_covers = {}", self.pick(&[&named_covers, &named_covers, own_covers])),
+            "format3_pilot_cover = true".into(),
+            "format3_slot_cover = true".into(),
+            "format3_three_pilots = true".into(),
+            format!("dmrs_table = {}", self.pick(&[&named_table, &named_table, &own_table])),
+            format!("dmrs_covers = {}", self.name(LayerCovers::PRESETS)),
+            format!("uci_floor = {}", self.name(UciFloor::PRESETS)),
+            format!("uci_floor_rate = 0.{}", self.between(1, 9)),
+            "uci_corner_points = true".into(),
+            format!("uci_codeword_bits = {}", self.name(CodewordBits::PRESETS)),
+            format!("distributed_spacing = {}", self.between(2, 4)),
+            "distributed_offset = 1".into(),
+        ]
+    }
+}
+
+/// One UE's text, which loads at every stage when put after `head`.
+struct Draft<'a> {
+    head: &'a str,
+    text: String,
+}
+
+impl Draft<'_> {
+    /// Adds the first of at most `tries` pieces that is legal, and says whether there was one.
+    fn attempt(&mut self, tries: usize, mut piece: impl FnMut() -> String) -> bool {
+        let legal = (0..tries).map(|_| piece()).find(|piece| loads(&format!("{}{}{piece}", self.head, self.text)));
+        legal.map(|piece| self.text += &piece).is_some()
+    }
+}

@@ -1,0 +1,145 @@
+//! A pass over the whole run that sends nothing, so that every refusal comes before the first output.
+
+use std::collections::{BTreeSet, HashSet};
+
+use uplift_control::Carrier;
+use uplift_lte::Channel;
+
+use crate::Ue;
+use crate::agenda::{Agenda, Due};
+use crate::fault::{Checked, Fault, Step};
+use crate::limits::{MAX_UE_SUBFRAMES, MAX_WARNINGS};
+use crate::span::Span;
+use crate::ue::Sent;
+
+/// What the pass learns about the run.
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    /// For each carrier, the ports of its widest transmission; 0 if it has none.
+    pub ports: [usize; 2],
+    pub schemes: BTreeSet<String>,
+    pub warnings: Vec<Fault>,
+    /// The keys warned about. A key that repeats, or that has copies, gets one warning.
+    warned: HashSet<Vec<Step>>,
+}
+
+/// What the pass learns about one UE.
+#[derive(Clone)]
+struct Record {
+    sends: bool,
+    /// Its schemes that no transmission has used so far.
+    unused: Vec<String>,
+}
+
+pub(crate) fn rehearse(ues: &[Ue], carriers: &[Carrier], span: Span) -> Checked<Findings> {
+    check_effort(ues, span)?;
+    let mut findings = Findings::default();
+    for (index, ue) in ues.iter().enumerate() {
+        let record = findings.rehearse_ue(ue, carriers, Agenda::new(ue.firsts(index, span)))?;
+        findings.close(ue, &record)?;
+    }
+    if carriers.len() > 1 && findings.ports[1] == 0 {
+        findings.warn(Fault::at("secondary_cell", "nothing is sent on this carrier"));
+    }
+    if carriers[0].srs.is_some() && ues.iter().all(|ue| ue.control().is_none()) {
+        findings.warn(Fault::at("cell.srs", "has no effect on transmissions that are sent as written"));
+    }
+    if findings.warned.len() > MAX_WARNINGS {
+        findings.warnings.push(Fault::new(format!("and {} more warnings", findings.warned.len() - MAX_WARNINGS)));
+    }
+    Ok(findings)
+}
+
+fn check_effort(ues: &[Ue], span: Span) -> Checked<()> {
+    let total: u64 = ues.iter().flat_map(|ue| ue.firsts(0, span)).map(|due| due.times.count).sum();
+    if total > MAX_UE_SUBFRAMES {
+        let message = format!("the UEs are busy in {total} subframes between them; the limit is {MAX_UE_SUBFRAMES}");
+        return Err(Fault::at("ue", message));
+    }
+    Ok(())
+}
+
+impl Findings {
+    fn warn(&mut self, warning: Fault) {
+        if self.warned.insert(warning.path.clone()) && self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn rehearse_ue(&mut self, ue: &Ue, carriers: &[Carrier], mut agenda: Agenda) -> Checked<Record> {
+        let mut record = Record { sends: false, unused: ue.schemes.names() };
+        let (mut due, mut all) = (Vec::new(), Vec::new());
+        while agenda.take(&mut due).is_some() {
+            if is_known_to_pass(ue, &due) {
+                continue;
+            }
+            ue.transmit(&due, &mut all).map_err(|fault| ue.noting_copy(fault))?;
+            for (index, sent) in all.iter().enumerate() {
+                let place = |fault| ue.noting_copy(ue.place(fault, sent, &due));
+                let warnings = check(sent, &all[..index], &carriers[sent.carrier], due[0].tti).map_err(place)?;
+                warnings.into_iter().chain(check_company(sent, &all)).for_each(|warning| self.warn(place(warning)));
+                self.ports[sent.carrier] = self.ports[sent.carrier].max(sent.transmission.ports());
+                record.sends = true;
+                record.unused.retain(|name| !sent.transmission.schemes().contains(name));
+            }
+        }
+        Ok(record)
+    }
+
+    fn close(&mut self, ue: &Ue, record: &Record) -> Checked<()> {
+        if let Some((key, _)) = record.unused.first().and_then(|name| name.split_once('=')) {
+            let fault = Fault::at(key, "does not apply here: the UE sends nothing that this scheme concerns");
+            return Err(fault.under("scheme").under_item("ue", ue.table));
+        }
+        if !record.sends && ue.control().is_none() {
+            self.warn(Fault::new("this UE sends nothing").under_item("ue", ue.table));
+        }
+        self.schemes.extend(ue.scheme_names());
+        Ok(())
+    }
+}
+
+/// An explicit entry on its own passes or fails by its place in the frame, and ten turns have seen every place.
+fn is_known_to_pass(ue: &Ue, due: &[Due]) -> bool {
+    matches!(due, [Due { entry: Some(entry), turn: 10.., .. }] if ue.keys.subframe[*entry].events.is_empty())
+}
+
+/// Refuses what cannot be sent, and returns the warnings about what can.
+fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<Vec<Fault>> {
+    let warnings = uplift_coding::check(&carrier.cell, tti, &sent.transmission)?;
+    let channel = &sent.transmission.channel;
+    let clashes = |other: &&Sent| match (channel, &other.transmission.channel) {
+        _ if other.carrier != sent.carrier => false,
+        (Channel::Srs(srs), Channel::Srs(other)) => srs.first_uppts_symbol == other.first_uppts_symbol,
+        (_, other) => channel.key() == other.key(),
+    };
+    if let Some(other) = earlier.iter().find(clashes) {
+        let source = other.entry.map_or("its control plane".into(), |entry| format!("subframe[{entry}]"));
+        let name = channel.key().to_uppercase();
+        return Err(Fault::at(channel.key(), format!("the UE already has its {name} of this subframe from {source}")));
+    }
+    let reword = |warning: uplift_coding::Warning| {
+        Fault::at(&warning.key, warning.to_string().trim_start_matches(&warning.key).trim_start())
+    };
+    Ok(warnings.into_iter().map(reword).collect())
+}
+
+/// Warns of an explicit transmission that no real UE would send beside its others of the same subframe.
+fn check_company(sent: &Sent, all: &[Sent]) -> Option<Fault> {
+    sent.entry?;
+    let channel = &sent.transmission.channel;
+    let others = || all.iter().filter(|other| other.carrier == sent.carrier);
+    let fills_last_symbol = match channel {
+        Channel::Pucch(pucch) => !pucch.shortened,
+        Channel::Pusch(pusch) => !pusch.shortened,
+        Channel::Srs(_) => false,
+    };
+    let message = if others().any(|other| other.entry.is_none()) {
+        "is sent as written; the control plane, which also sends in this subframe, does not know of it"
+    } else if fills_last_symbol && others().any(|other| matches!(other.transmission.channel, Channel::Srs(_))) {
+        "is not shortened, so its last symbol is sent together with the UE's SRS"
+    } else {
+        return None;
+    };
+    Some(Fault::at(channel.key(), message))
+}

@@ -1,0 +1,213 @@
+//! One UE of a scenario, and what it sends in one subframe.
+
+use uplift_control::{Carrier, Events, Uplink};
+use uplift_lte::{Channel, Transmission};
+
+use crate::agenda::{Due, Times};
+use crate::fault::{Checked, Fault, Step, Under};
+use crate::keys::scheme::Schemes;
+use crate::keys::ue::{SubframeKeys, UeCopy, UeKeys};
+use crate::span::Span;
+
+/// A UE of a [`Scenario`](crate::Scenario). Each of a table's `copies` is a UE of its own.
+#[derive(Clone, Debug)]
+pub struct Ue {
+    /// Its table's place in the file.
+    pub(crate) table: usize,
+    pub(crate) keys: UeKeys,
+    /// When each entry of `keys.subframe` is due.
+    pub(crate) times: Vec<Times>,
+    pub(crate) schemes: Schemes,
+    control: Option<uplift_control::Ue>,
+}
+
+/// What one UE's control plane was told in one subframe, and what it made of that.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Decided {
+    /// The UE, as an index into [`Scenario::ues`](crate::Scenario::ues).
+    pub ue: usize,
+    /// What it had to answer.
+    pub events: Events,
+    /// What it sends and why: one for each of its PUCCH groups, in the order of the carriers.
+    pub uplinks: Vec<Uplink>,
+}
+
+/// A transmission, and where in the file it comes from.
+#[derive(Debug)]
+pub(crate) struct Sent {
+    pub carrier: usize,
+    pub transmission: Transmission,
+    /// The entry that spells it out; `None` if the control plane decided on it.
+    pub entry: Option<usize>,
+}
+
+impl Ue {
+    /// The C-RNTI.
+    pub fn rnti(&self) -> u16 {
+        self.keys.rnti as u16
+    }
+
+    /// The gain of everything that it sends, in dB.
+    pub fn gain_db(&self) -> f64 {
+        self.keys.gain_db
+    }
+
+    /// Its own channel in a link simulation, in upper case: `EVA70`.
+    pub fn channel(&self) -> Option<&str> {
+        self.keys.link.channel.as_deref()
+    }
+
+    /// How late its signal arrives in a link simulation, in microseconds.
+    pub fn timing_offset_us(&self) -> f64 {
+        self.keys.link.timing_offset_us
+    }
+
+    /// Its control plane, unless everything that it sends is spelt out.
+    pub fn control(&self) -> Option<&uplift_control::Ue> {
+        self.control.as_ref()
+    }
+
+    pub(crate) fn new(copy: UeCopy, carriers: &[Carrier], span: Span) -> Checked<Self> {
+        let UeCopy { table, configured, keys } = copy;
+        let build = || {
+            check_has_carrier(&keys, carriers)?;
+            let controlled = configured || keys.subframe.iter().any(|entry| !entry.events.is_empty());
+            let secondary = keys.secondary.as_ref().map(|group| group.group(carriers[1]));
+            let control = controlled.then(|| uplift_control::Ue::new(keys.primary.group(carriers[0]), secondary));
+            Ok((control.transpose()?, keys.scheme.schemes()?, span.times(&keys.subframe)?))
+        };
+        let (control, schemes, times) = build().map_err(|fault| noting_copy(place_in_ue(fault, table), &keys))?;
+        Ok(Self { table, keys, times, schemes, control })
+    }
+
+    /// Its departures from the standard.
+    pub(crate) fn scheme_names(&self) -> impl Iterator<Item = String> {
+        let groups = std::iter::once(&self.keys.primary).chain(&self.keys.secondary);
+        groups.flat_map(|group| group.harq.scheme.scheme().names()).map(String::from).chain(self.schemes.names())
+    }
+
+    /// Says which copy a fault is in, since they all share one table.
+    pub(crate) fn noting_copy(&self, fault: Fault) -> Fault {
+        noting_copy(fault, &self.keys)
+    }
+
+    /// The first occurrence of everything that this UE, number `index`, has to do.
+    pub(crate) fn firsts(&self, index: usize, span: Span) -> impl Iterator<Item = Due> {
+        let periodic = std::iter::once(&self.keys.primary).chain(&self.keys.secondary).any(|group| group.is_periodic());
+        let entries = self.times.iter().enumerate().map(move |(entry, &times)| Due::first(index, Some(entry), times));
+        entries.chain(periodic.then(|| Due::first(index, None, span.every_subframe())))
+    }
+
+    /// The entries among `due`, each with its index and its turn.
+    pub(crate) fn entries<'a>(&'a self, due: &'a [Due]) -> impl Iterator<Item = (usize, &'a SubframeKeys, u64)> {
+        due.iter().filter_map(|due| due.entry.map(|entry| (entry, &self.keys.subframe[entry], due.turn)))
+    }
+
+    /// Fills `sent` with the transmissions of the one subframe in which all of `due` falls.
+    pub(crate) fn transmit(&self, due: &[Due], sent: &mut Vec<Sent>) -> Checked<Option<Decided>> {
+        sent.clear();
+        let decided = self.decide(due).map_err(|fault| self.place_decided(fault, due))?;
+        for (carrier, uplink) in decided.iter().flat_map(|decided| decided.uplinks.iter().enumerate()) {
+            sent.extend(uplink.channels().map(|channel| self.send(carrier, channel, None)));
+        }
+        for (entry, keys, turn) in self.entries(due) {
+            for (carrier, (_, explicit)) in keys.explicit().enumerate() {
+                for channel in explicit.channels(turn) {
+                    sent.push(self.send(carrier, channel?, Some(entry)));
+                }
+            }
+        }
+        // The same order however the transmissions came about, so that a plan's explicit form adds up alike.
+        sent.sort_by_key(|sent| (sent.carrier, sent.transmission.channel.key()));
+        Ok(decided)
+    }
+
+    fn decide(&self, due: &[Due]) -> Checked<Option<Decided>> {
+        let (Some(control), Some(&Due { tti, ue, .. })) = (&self.control, due.first()) else { return Ok(None) };
+        let mut events = Events::default();
+        for (entry, keys, turn) in self.entries(due) {
+            keys.events.add_to(&mut events, turn).under_item("subframe", entry)?;
+        }
+        let uplinks = control.decide(tti, &events)?;
+        let idle = events == Events::default() && uplinks.iter().all(|uplink| *uplink == Uplink::default());
+        Ok((!idle).then_some(Decided { ue, events, uplinks }))
+    }
+
+    fn send(&self, carrier: usize, mut channel: Channel, entry: Option<usize>) -> Sent {
+        match &mut channel {
+            Channel::Pucch(pucch) => pucch.scheme = self.schemes.pucch,
+            Channel::Pusch(pusch) => pusch.scheme = self.schemes.pusch,
+            Channel::Srs(_) => {}
+        }
+        Sent { carrier, transmission: Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db()), entry }
+    }
+
+    /// Gives its full path to a fault of `sent`, whose key starts with the channel's or is `tti` or `scheme`.
+    pub(crate) fn place(&self, mut fault: Fault, sent: &Sent, due: &[Due]) -> Fault {
+        let fault = match (fault.first_key(), sent.entry) {
+            (Some("scheme"), _) => fault,
+            (Some("tti"), Some(entry)) => self.noting_repetition(fault, entry, due),
+            (_, Some(entry)) => self.noting_repetition(fault.under(["", "secondary"][sent.carrier]), entry, due),
+            (Some("pusch"), None) => {
+                let mut grants = self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant);
+                let index = grants.position(|grant| usize::from(grant.cell > 0) == sent.carrier).unwrap_or(0);
+                fault.path.pop();
+                return self.place_decided(fault.under_item("grant", index), due);
+            }
+            (_, None) => {
+                let channel = sent.transmission.channel.key().to_uppercase();
+                return self.place_decided(Fault::at("tti", format!("the {channel}: {}", fault.message)), due);
+            }
+        };
+        place_in_ue(fault, self.table)
+    }
+
+    /// Gives its full path to a fault of the control plane, which sees the events of several entries as one list.
+    fn place_decided(&self, mut fault: Fault, due: &[Due]) -> Fault {
+        let key = fault.first_key().unwrap_or_default().to_owned();
+        let mut item = match fault.path.iter_mut().rev().nth(1) {
+            Some(Step::Item(index)) => Some(index),
+            _ => None,
+        };
+        let is_event = item.is_some() || key != "csi";
+        let holder = self.entries(due).find(|(_, keys, _)| {
+            let count = if key == "tti" { usize::from(!keys.events.is_empty()) } else { keys.events.count(&key) };
+            match &mut item {
+                Some(index) if **index >= count => **index -= count,
+                _ => return is_event && count > 0,
+            }
+            false
+        });
+        let fault = match holder {
+            Some((entry, ..)) => self.noting_repetition(fault, entry, due),
+            None if key == "tti" => Fault::new(fault.message).noting(format_args!("in tti {}", due[0].tti)),
+            None => fault.noting(format_args!("in tti {}", due[0].tti)),
+        };
+        place_in_ue(fault, self.table)
+    }
+
+    fn noting_repetition(&self, fault: Fault, entry: usize, due: &[Due]) -> Fault {
+        let tti = due[0].tti;
+        let fault = if tti == self.times[entry].first { fault } else { fault.noting(format_args!("in tti {tti}")) };
+        fault.under_item("subframe", entry)
+    }
+}
+
+fn place_in_ue(fault: Fault, table: usize) -> Fault {
+    if matches!(fault.first_key(), Some("cell" | "secondary_cell")) { fault } else { fault.under_item("ue", table) }
+}
+
+fn noting_copy(fault: Fault, keys: &UeKeys) -> Fault {
+    if keys.copies.is_some() { fault.noting(format_args!("in the copy with RNTI {}", keys.rnti)) } else { fault }
+}
+
+fn check_has_carrier(keys: &UeKeys, carriers: &[Carrier]) -> Checked<()> {
+    let lacking = || Fault::at("secondary", "needs the table `secondary_cell`, which describes its carrier");
+    match keys.subframe.iter().position(|entry| entry.secondary.is_some()) {
+        _ if carriers.len() > 1 => Ok(()),
+        _ if keys.secondary.is_some() => Err(lacking()),
+        Some(entry) => Err(lacking().under_item("subframe", entry)),
+        None => Ok(()),
+    }
+}
