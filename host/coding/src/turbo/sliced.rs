@@ -8,7 +8,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::tile::{self, LANES, TILE_BITS, slot};
+use super::tile::{self, LANES, TILE_BITS, Tile, slot};
 use super::{CRC_BITS, CircularBuffer, MAX_BLOCK, SIZES, Segmentation};
 use crate::pusch::Matrix;
 use crate::{CRC24A, CRC24B};
@@ -17,14 +17,17 @@ use crate::{CRC24A, CRC24B};
 const TAIL: usize = MAX_BLOCK;
 const PARITY: usize = TAIL + 12;
 
-/// The most bits in one vector of the interleaver: 64QAM on two layers.
-const WIDEST_VECTOR: usize = 12;
+/// Room for it all. A power of two, so that a mask can stand in for the bounds check of each look-up.
+const CODED_WORDS: usize = (PARITY + 2 * MAX_BLOCK).next_power_of_two();
+
+/// A vector has up to 12 bits. A copy of fixed length is one SIMD move, and the next overwrites what was too much.
+const COPIED: usize = 16;
 
 /// The permutations for one block size, as places in [`SlicedEncoder::coded`].
 struct Wiring {
     /// What the two constituent encoders take at each step.
     inputs: Vec<[u16; 2]>,
-    /// One turn of the circular buffer without dummy bits, and the start again so that no vector has to wrap.
+    /// One turn of the circular buffer without dummy bits, and the start again so that no copy has to wrap.
     buffer: Vec<u16>,
     /// Where in `buffer` each redundancy version starts.
     starts: [usize; 4],
@@ -47,7 +50,7 @@ impl Wiring {
         let sent_before = |rv| (circle.start(0)..circle.start(rv)).filter_map(|k| circle.source(k)).count();
         Self {
             inputs: segmentation.interleaver().enumerate().map(|(k, pi)| [slot(k) as u16, slot(pi) as u16]).collect(),
-            buffer: segmentation.selection(0).take(3 * (size + 4) + WIDEST_VECTOR).map(|d| place(d) as u16).collect(),
+            buffer: segmentation.selection(0).take(3 * (size + 4) + COPIED).map(|d| place(d) as u16).collect(),
             starts: std::array::from_fn(sent_before),
         }
     }
@@ -78,8 +81,9 @@ impl Constituent {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SlicedEncoder {
     coded: Vec<u32>,
-    /// The rate-matched bits in tiles: a strand for each column of the interleaver, of every vector it will get.
-    strands: Vec<u32>,
+    /// For each bit of the [`Strands`], its place in `coded`.
+    order: Vec<u16>,
+    selected: Vec<Tile>,
 }
 
 impl SlicedEncoder {
@@ -96,22 +100,15 @@ impl SlicedEncoder {
         self.load(data, segmentation);
         self.run_constituents(wiring);
 
-        let (columns, width) = (matrix.columns(), matrix.vector_bits());
-        let strand_vectors = cells.len().div_ceil(segmentation.blocks()).div_ceil(columns);
-        let strand_words = (strand_vectors * width).div_ceil(64);
-        let len = (64 * strand_words * columns).next_multiple_of(TILE_BITS);
-        self.strands.resize(self.strands.len().max(len), 0);
-        for strand in 0..columns {
-            let (from, to) = (wiring.starts[rv] + strand * width, 64 * strand_words * strand);
-            self.select(wiring, Strand { from, step: columns * width, to, vectors: strand_vectors }, width);
-        }
-        let tiles = tile::tiles_mut(&mut self.strands[..len]);
-        tiles.iter_mut().for_each(tile::transpose);
+        let columns = matrix.columns();
+        let strands = Strands::new(matrix, cells.len().div_ceil(segmentation.blocks()));
+        strands.list(&wiring.buffer, wiring.starts[rv], &mut self.order);
+        let tiles = self.select();
 
         let mut start = cells.start;
         for (lane, share) in segmentation.shares(cells.len()).enumerate() {
             for strand in 0..columns.min(share) {
-                let word = |index| tile::packed_word(tiles, lane, strand * strand_words + index);
+                let word = |index| tile::packed_word(tiles, lane, strand * strands.words + index);
                 matrix.fill_down(start + strand, (share - strand).div_ceil(columns), word);
             }
             start += share;
@@ -123,7 +120,7 @@ impl SlicedEncoder {
         const CRC_BYTES: usize = CRC_BITS / 8;
         let (blocks, size) = (segmentation.blocks(), segmentation.block_size());
         assert!(blocks <= LANES, "the largest transport block has 25 code blocks");
-        self.coded.resize(PARITY + 2 * MAX_BLOCK, 0);
+        self.coded.resize(CODED_WORDS, 0);
         let tiles = tile::tiles_mut(&mut self.coded[..size.next_multiple_of(TILE_BITS)]);
         let payload = (data.len() + CRC_BYTES) / blocks;
         let mut block = [0; MAX_BLOCK / 8];
@@ -159,38 +156,50 @@ impl SlicedEncoder {
         }
     }
 
-    fn select(&mut self, wiring: &Wiring, strand: Strand, width: usize) {
-        match width {
-            2 => self.select_vectors::<2>(wiring, strand),
-            4 => self.select_vectors::<4>(wiring, strand),
-            6 => self.select_vectors::<6>(wiring, strand),
-            8 => self.select_vectors::<8>(wiring, strand),
-            WIDEST_VECTOR => self.select_vectors::<WIDEST_VECTOR>(wiring, strand),
-            _ => unreachable!("a vector is QPSK, 16QAM or 64QAM on one or two layers"),
-        }
-    }
-
-    fn select_vectors<const WIDTH: usize>(&mut self, wiring: &Wiring, strand: Strand) {
-        let (coded, strands, buffer) = (&self.coded[..], &mut self.strands[..], &wiring.buffer[..]);
-        let turn = buffer.len() - WIDEST_VECTOR;
-        let (mut from, step) = (strand.from % turn, strand.step % turn);
-        for vector in 0..strand.vectors {
-            for (bit, &place) in buffer[from..][..WIDTH].iter().enumerate() {
-                strands[slot(strand.to + vector * WIDTH + bit)] = coded[usize::from(place)];
+    /// Fetches the bits that `order` lists, and turns them back into a packed string for each code block.
+    fn select(&mut self) -> &[Tile] {
+        let (coded, orders) = (&self.coded[..CODED_WORDS], self.order.as_chunks::<TILE_BITS>().0);
+        self.selected.resize(self.selected.len().max(orders.len()), Tile::default());
+        for (tile, order) in self.selected.iter_mut().zip(orders) {
+            for (bit, row) in tile.iter_mut().enumerate() {
+                *row = std::array::from_fn(|word| coded[usize::from(order[32 * word + bit]) % CODED_WORDS]);
             }
-            from += step;
-            if from >= turn {
-                from -= turn;
-            }
+            tile::transpose(tile);
         }
+        &self.selected
     }
 }
 
-/// Vectors that lie `step` bits apart in the circular buffer from bit `from` on, and end up side by side from `to` on.
+/// A code block's rate-matched vectors, dealt out like cards into one strand for each column of the interleaver.
+/// Each strand then lands in one column, in one piece, wherever the block starts.
 #[derive(Clone, Copy)]
-struct Strand {
-    from: usize,
-    step: usize,
-    to: usize,
-    vectors: usize,
+struct Strands {
+    count: usize,
+    vector_bits: usize,
+    /// The length of each, in words of 64 bits.
+    words: usize,
+}
+
+impl Strands {
+    fn new(matrix: &Matrix, vectors: usize) -> Self {
+        let (count, vector_bits) = (matrix.columns(), matrix.vector_bits());
+        Self { count, vector_bits, words: (vectors.div_ceil(count) * vector_bits).div_ceil(64) }
+    }
+
+    /// Fills `order`, to a whole number of tiles, with what the strands take from the circular `buffer` from `start` on.
+    fn list(self, buffer: &[u16], start: usize, order: &mut Vec<u16>) {
+        let (len, turn) = (64 * self.words, buffer.len() - COPIED);
+        let step = self.count * self.vector_bits % turn;
+        order.resize((len * self.count).next_multiple_of(TILE_BITS) + COPIED, 0);
+        for strand in 0..self.count {
+            let mut from = (start + strand * self.vector_bits) % turn;
+            for to in (strand * len..(strand + 1) * len).step_by(self.vector_bits) {
+                order[to..][..COPIED].copy_from_slice(&buffer[from..][..COPIED]);
+                from += step;
+                if from >= turn {
+                    from -= turn;
+                }
+            }
+        }
+    }
 }
