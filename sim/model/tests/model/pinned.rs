@@ -2,7 +2,9 @@
 //! where a test is named so, from srsRAN_4G.
 
 use uplift_lte::PucchFormat::*;
-use uplift_lte::{Cell, Cluster, Complex64, CyclicPrefix, Pucch, Pusch, Srs, Subframe, Transmission, TransportBlock};
+use uplift_lte::{
+    Cell, Channel, Cluster, Complex64, CyclicPrefix, Pucch, Pusch, Srs, Subframe, Transmission, TransportBlock,
+};
 use uplift_model::Model;
 
 use crate::bits;
@@ -176,31 +178,10 @@ fn several_ues() {
     let mut cell = Cell::new(115, 15);
     (cell.group_hopping, cell.group_assignment, cell.cyclic_shift) = (true, 11, 7);
     cell.pucch.delta_shift = 2;
-    let ue0 = Pucch::new(F1b, 0, bits("10"));
-    let ue1 = Pucch::new(F1b, 1, bits("01"));
-    let ue2 = Pucch::new(F1b, 2, bits("10"));
-    let ue3 = Pucch::new(F1b, 3, bits("00"));
-    let ue4 = Pucch::new(F1b, 4, bits("11"));
-    let ue5 = Pucch::new(F1b, 5, bits("11"));
-    let ue6 = Pucch::new(F1b, 6, bits("11"));
-    let ue7 = Pucch::new(F1b, 7, bits("11"));
-    let ue8 = Pucch::new(F1b, 8, bits("00"));
-    let ue9 = Pucch::new(F1b, 9, bits("11"));
-    let ue10 = Pucch::new(F1b, 10, bits("11"));
-    let ue11 = Pucch::new(F1b, 11, bits("10"));
-    let ue12 = Pucch::new(F1b, 12, bits("10"));
-    let ue13 = Pucch::new(F1b, 13, bits("11"));
-    let ue14 = Pucch::new(F1b, 14, bits("00"));
-    let ue15 = Pucch::new(F1b, 15, bits("10"));
-    let ue16 = Pucch::new(F1b, 16, bits("01"));
-    let ue17 = Pucch::new(F1b, 17, bits("10"));
-    let ue18 = Pucch::new(F3, 5, bits("0010101100"));
-    let ue19 = Pucch::new(F3, 6, bits("1000011100"));
-    let ue20 = Pucch::new(F3, 7, bits("0011000111"));
-    let ue21 = Pucch::new(F3, 8, bits("1110101111"));
-    let ue22 = Pucch::new(F3, 9, bits("0000011010"));
-    let ue23 = Pusch::new(Cluster::new(2, 5), [block(1, 2, "8683cc3ded91a7473663a2f5980377dae67b3568fbfe")]);
-    let ue24 = Pusch::new(
+    let short = "10 01 10 00 11 11 11 11 00 11 11 10 10 11 00 10 01 10".split(' ');
+    let long = "0010101100 1000011100 0011000111 1110101111 0000011010".split(' ');
+    let low = Pusch::new(Cluster::new(2, 5), [block(1, 2, "8683cc3ded91a7473663a2f5980377dae67b3568fbfe")]);
+    let high = Pusch::new(
         Cluster::new(7, 5),
         [block(
             9,
@@ -210,41 +191,13 @@ fn several_ues() {
                  cf",
         )],
     );
-    check(
-        cell,
-        Subframe::new(
-            1544,
-            [
-                Transmission::new(100, ue0).with_gain_db(-12.0),
-                Transmission::new(101, ue1).with_gain_db(-12.0),
-                Transmission::new(102, ue2).with_gain_db(-12.0),
-                Transmission::new(103, ue3).with_gain_db(-9.0),
-                Transmission::new(104, ue4).with_gain_db(-6.0),
-                Transmission::new(105, ue5).with_gain_db(-6.0),
-                Transmission::new(106, ue6).with_gain_db(-9.0),
-                Transmission::new(107, ue7).with_gain_db(-9.0),
-                Transmission::new(108, ue8).with_gain_db(-9.0),
-                Transmission::new(109, ue9).with_gain_db(-6.0),
-                Transmission::new(110, ue10).with_gain_db(-9.0),
-                Transmission::new(111, ue11).with_gain_db(-6.0),
-                Transmission::new(112, ue12).with_gain_db(-9.0),
-                Transmission::new(113, ue13).with_gain_db(-6.0),
-                Transmission::new(114, ue14).with_gain_db(-12.0),
-                Transmission::new(115, ue15).with_gain_db(-12.0),
-                Transmission::new(116, ue16).with_gain_db(-12.0),
-                Transmission::new(117, ue17).with_gain_db(-6.0),
-                Transmission::new(118, ue18).with_gain_db(-9.0),
-                Transmission::new(119, ue19).with_gain_db(-9.0),
-                Transmission::new(120, ue20).with_gain_db(-9.0),
-                Transmission::new(121, ue21).with_gain_db(-12.0),
-                Transmission::new(122, ue22).with_gain_db(-6.0),
-                Transmission::new(123, ue23).with_gain_db(-6.0),
-                Transmission::new(124, ue24).with_gain_db(-9.0),
-            ],
-        ),
-        -10.9843,
-        -22.8328,
-    );
+    let channels = (short.zip(0..).map(|(ack, resource)| Pucch::new(F1b, resource, bits(ack)).into()))
+        .chain(long.zip(5..).map(|(ack, resource)| Pucch::new(F3, resource, bits(ack)).into()))
+        .chain([low, high].map(Channel::Pusch));
+    let losses_db = [12, 12, 12, 9, 6, 6, 9, 9, 9, 6, 9, 6, 9, 6, 12, 12, 12, 6, 9, 9, 9, 12, 6, 6, 9];
+    let send = |((channel, loss), rnti)| Transmission::new(rnti, channel).with_gain_db(-f64::from(loss));
+    let all: Vec<_> = channels.zip(losses_db).zip(100..).map(send).collect();
+    check(cell, Subframe::new(1544, all), -10.9843, -22.8328);
 }
 
 #[test]
