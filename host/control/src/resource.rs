@@ -101,9 +101,10 @@ pub(crate) fn for_format1(cx: &Context, detected: &Detected) -> Result<(Ports, S
     Ok((Ports { first, second }, source))
 }
 
-/// TS 36.213 10.1.5. A subframe is an SR occasion only if the resource is configured.
-pub(crate) fn for_sr(harq: &Harq) -> Ports {
-    Ports { first: harq.sr_resource.unwrap_or(0), second: harq.second_port.sr_resource }
+/// TS 36.213 10.1.5.
+pub(crate) fn for_sr(harq: &Harq) -> Result<Ports, Invalid> {
+    let missing = || Invalid::illegal("harq.sr_resource", MISSING, "a resource, since a subframe has sr = true");
+    Ok(Ports { first: harq.sr_resource.ok_or_else(missing)?, second: harq.second_port.sr_resource })
 }
 
 /// The ARI of these DCIs, which the UE takes to be the same in all of them. TS 36.213 10.1.2.2.2 and 10.1.3.2.2.

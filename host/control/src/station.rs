@@ -57,7 +57,7 @@ impl Ue {
         }
         let ours: Vec<usize> =
             (0..events.downlink.len()).filter(|&i| place.local(events.downlink[i].cell).is_some()).collect();
-        let asks = events.sr.is_some() || is_sr_occasion(config, tti);
+        let asks = config.harq.sr_resource.is_some() && (events.sr.is_some() || is_sr_occasion(config, tti));
         let requests: &[_] = if asks { &[Some(false), Some(true)] } else { &[None] };
 
         let mut found: Vec<Hypothesis> = Vec::new();

@@ -2,7 +2,6 @@
 
 use uplift_lte::{Invalid, SubframeKind};
 
-use crate::check::MISSING;
 use crate::context::{Context, Place};
 use crate::outcome::Log;
 use crate::{Events, Group, Uplink, csi, pucch, pusch, schedule, sounding};
@@ -73,9 +72,10 @@ impl Ue {
         if let Some(index) = scheduled(tti).or_else(|| self.groups.iter().position(on_demand)) {
             return Ok(index);
         }
-        let Some(next) = schedule::next_after(tti, |later| scheduled(later).is_some()) else {
-            return Err(Invalid::illegal("harq.sr_resource", MISSING, "a resource, since the subframe has an sr"));
-        };
+        if self.groups.iter().all(|group| group.harq.sr_index.is_none()) {
+            return Ok(0);
+        }
+        let next = schedule::next_after(tti, |later| scheduled(later).is_some()).unwrap_or(tti);
         let allowed = format!("sr only in the occasions of harq.sr_index; the next after tti {tti} is tti {next}");
         Err(Invalid::illegal("sr", positive, allowed))
     }

@@ -11,13 +11,13 @@ use crate::window::Detected;
 /// The PUCCH for the subframe's HARQ-ACK and SR, when formats 3, 4 and 5 do not apply.
 pub(crate) fn carry(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid> {
     if cx.window.is_empty() {
-        return Ok(sr_alone(cx, log));
+        return cx.positive_sr().then(|| sr_alone(cx, log)).transpose();
     }
     if cx.harq.has_format3() {
         note_fall_back(cx, log);
     }
     if cx.positive_sr() {
-        return Ok(Some(ack_on_sr_resource(cx, log)));
+        return ack_on_sr_resource(cx, log).map(Some);
     }
     if cx.sr.is_some() {
         let clause = cx.clause("TS 36.213 7.3.1", "TS 36.213 7.3.2.1");
@@ -46,16 +46,14 @@ fn note_fall_back(cx: &Context, log: &mut Log) {
 }
 
 /// TS 36.213 10.1.5.
-fn sr_alone(cx: &Context, log: &mut Log) -> Option<Sent> {
-    let ports = resource::for_sr(cx.harq);
-    cx.positive_sr().then(|| {
-        log.note("TS 36.213 10.1.5", format!("A positive SR alone: format 1 on the SR {ports}."));
-        Sent::format1(ports, Bits::new())
-    })
+fn sr_alone(cx: &Context, log: &mut Log) -> Result<Sent, Invalid> {
+    let ports = resource::for_sr(cx.harq)?;
+    log.note("TS 36.213 10.1.5", format!("A positive SR alone: format 1 on the SR {ports}."));
+    Ok(Sent::format1(ports, Bits::new()))
 }
 
 /// A positive SR shows by the resource. TS 36.213 7.3.1 and 7.3.2.1.
-fn ack_on_sr_resource(cx: &Context, log: &mut Log) -> Sent {
+fn ack_on_sr_resource(cx: &Context, log: &mut Log) -> Result<Sent, Invalid> {
     let (ack, clause, form) = if cx.is_tdd() {
         (count_of_acks(cx, log), "TS 36.213 7.3.2.1", "the count of ACKs")
     } else if cx.harq.has_channel_selection() {
@@ -63,10 +61,10 @@ fn ack_on_sr_resource(cx: &Context, log: &mut Log) -> Sent {
     } else {
         (and_per_codeword(cx), "TS 36.213 7.3.1", "HARQ-ACK")
     };
-    let ports = resource::for_sr(cx.harq);
+    let ports = resource::for_sr(cx.harq)?;
     let sent = Sent::format1(ports, ack);
     log.note(clause, format!("The SR is positive, so {form} goes on the SR {ports}, as format {}.", sent.pucch.format));
-    sent
+    Ok(sent)
 }
 
 /// Primary, then secondary; NACK for a cell with nothing detected. TS 36.213 7.3.1.
