@@ -1,0 +1,108 @@
+//! What the driver makes of a device's limits, beats and failures.
+
+use num_complex::{Complex, Complex64};
+use uplift_command::{Build, Fault};
+use uplift_driver::{Capture, Commands, Device, DeviceError, Driver, Error, Settings, SymbolCycles};
+use uplift_lte::{Cell, Subframe, Transmission};
+
+use crate::{pusch, settings};
+
+/// Puts out the number of the beat in I and that of the port in Q, and then lets `damage` at it.
+struct Counter {
+    capabilities: u32,
+    damage: fn(&mut Capture) -> Result<(), DeviceError>,
+}
+
+impl Device for Counter {
+    fn capabilities(&self) -> u32 {
+        self.capabilities
+    }
+
+    fn exchange(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
+        let ports = Build::decode(self.capabilities)?.ports() as i16;
+        let values = |beats: usize| (0..beats as i16).flat_map(move |beat| (0..ports).map(move |port| (beat, port)));
+        capture.grid.extend(values(commands.grid_beats()).map(|(beat, port)| Complex::new(beat.into(), port.into())));
+        capture.iq.extend(values(commands.iq_beats()).map(|(beat, port)| Complex::new(beat, port)));
+        let symbols = 0..commands.symbols().len() as u64;
+        capture.cycles.extend(symbols.map(|n| SymbolCycles::new(10 * n, 300 + 100 * n, 390 + 100 * n)));
+        (self.damage)(capture)
+    }
+}
+
+fn counter(ports: usize, max_prb: usize, waveform: bool) -> Counter {
+    Counter { capabilities: Build::new(ports, max_prb, waveform).unwrap().encode(), damage: |_| Ok(()) }
+}
+
+fn driver(device: Counter, n_rb: usize, ports: usize) -> Result<Driver<Counter>, Error> {
+    Driver::new(device, &Cell::new(1, n_rb), ports, settings(Some(0.5), Some(100.0)))
+}
+
+fn refusal<T>(result: Result<T, Error>) -> String {
+    let error = result.err().expect("a refusal");
+    assert!(error.is_refusal(), "{error}");
+    error.to_string()
+}
+
+#[test]
+fn beats_are_sorted_by_port_and_brought_back_to_scale() {
+    let mut driver = driver(counter(4, 100, true), 6, 2).unwrap();
+    let output = driver.run(&Subframe::new(0, [])).unwrap();
+    assert_eq!((output.grid.ports(), output.iq.len(), output.iq[1].len()), (2, 2, 1920));
+    assert_eq!(output.grid.symbol(1, 2)[5], Complex64::new(149.0, 1.0) / 8192.0);
+    assert_eq!(output.iq[1][700], Complex::new(700, 1));
+    assert_eq!(output.waveform(1).nth(700), Some(Complex64::new(7.0, 0.01)));
+}
+
+#[test]
+fn what_a_build_cannot_do_is_refused_by_name() {
+    assert!(refusal(driver(counter(2, 100, true), 6, 4)).contains("ports = 4 is more than this core has"));
+    assert!(refusal(driver(counter(1, 25, true), 50, 1)).contains("cell.n_rb = 50 is wider"));
+    assert!(refusal(driver(counter(1, 25, false), 25, 1)).contains("without the waveform stage"));
+    assert!(Driver::new(counter(1, 25, false), &Cell::new(1, 25), 1, Settings::default()).is_ok());
+
+    let two_layers = Subframe::new(0, [Transmission::new(1, pusch(0, 6, 0, 2))]);
+    assert!(refusal(driver(counter(1, 6, true), 6, 1).unwrap().run(&two_layers)).contains("built with ports = 1"));
+    assert!(refusal(driver(counter(4, 6, true), 6, 1).unwrap().run(&two_layers)).contains("this run's outputs"));
+}
+
+#[test]
+fn settings_out_of_range_are_refused() {
+    let with = |scale, gain| refusal(Driver::new(counter(1, 6, true), &Cell::new(1, 6), 1, settings(scale, gain)));
+    assert!(with(Some(0.0), None).starts_with("grid scale = 0 "));
+    assert!(with(None, Some(f64::NAN)).starts_with("waveform gain = NaN "));
+    assert!(with(Some(1.0), Some(20_000.0)).contains("1 to 16383 times the grid scale"));
+}
+
+#[test]
+fn a_failing_device_never_gives_samples() {
+    let failure = |damage| {
+        let error =
+            driver(Counter { damage, ..counter(1, 6, true) }, 6, 1).unwrap().run(&Subframe::default()).unwrap_err();
+        assert!(!error.is_refusal());
+        error.to_string()
+    };
+    assert_eq!(failure(|_| Err("unplugged".into())), "unplugged");
+    let short = failure(|capture| {
+        capture.iq.pop();
+        Ok(())
+    });
+    assert_eq!(short, "the core's waveform output gave 1919 values where 1920 were due");
+    let fault = failure(|capture| {
+        capture.status.fault = Some(Fault::Band);
+        Ok(())
+    });
+    assert_eq!(fault, "the core refused a command: a run reaches beyond the band");
+    assert!(matches!(driver(Counter { capabilities: 0, damage: |_| Ok(()) }, 6, 1), Err(Error::Capabilities(_))));
+}
+
+#[test]
+fn timing_is_the_distance_between_subframes_if_the_device_counts_cycles() {
+    let mut driver = driver(counter(1, 6, true), 6, 1).unwrap();
+    let timing = driver.timing(&Subframe::default()).unwrap().unwrap();
+    assert_eq!((timing.cycles_per_subframe, timing.latency), (1400, 300));
+    driver.device_mut().damage = |capture| {
+        capture.cycles.clear();
+        Ok(())
+    };
+    assert_eq!(driver.timing(&Subframe::default()).unwrap(), None);
+}
