@@ -99,7 +99,5 @@ fn on_multi_csi_resource(cx: &Context, reports: &[Report], log: &mut Log) -> Res
     if reports.is_empty() && ack.is_empty() && !cx.positive_sr() {
         return Ok(None);
     }
-    let sent = format345::assemble(cx, pucch, ack, reports);
-    format345::check_fits(cx, &sent)?;
-    Ok(Some(sent))
+    format345::assemble(cx, pucch, ack, reports).map(Some)
 }

@@ -52,40 +52,62 @@ impl Ack {
     }
 }
 
+/// What the DCIs leave the UE to choose from.
+struct Offer {
+    ari: usize,
+    /// The format 4 or 5 resource, unless there is none or a scheme has ruled it out.
+    large: Option<Pucch>,
+    /// Whether a scheme has named the format.
+    named: bool,
+    /// The HARQ-ACK bits that the largest format holds, for the schemes that act on overflow.
+    room: usize,
+}
+
+impl Offer {
+    fn new(cx: &Context, log: &mut Log) -> Result<Self, Invalid> {
+        let ari = ari(cx)?;
+        let named = scheme::named_list(cx, ari, log);
+        let large = resource::for_format45(cx.harq, ari % 4).filter(|_| named != Some(List::Format3));
+        let capacity = large.as_ref().map_or(0, |large| csi::capacity(cx, large)).max(FORMAT3_BITS);
+        Ok(Self { ari, large, named: named.is_some(), room: capacity - cx.sr_bits() })
+    }
+
+    /// Format 4 or 5 takes over above 22 bits, all reports counted. TS 36.213 10.1.2.2.3 and 10.1.3.2.3.
+    fn format45_for(&self, cx: &Context, ack: &Ack, reports: &[Report]) -> Option<Pucch> {
+        let bits = ack.len() + cx.sr_bits() + csi::total_bits(reports);
+        self.large.clone().filter(|_| bits > FORMAT3_BITS || self.named)
+    }
+
+    /// Settles on the codebook and the resource, and says why.
+    fn take(&self, cx: &Context, pucch: &Pucch, ack: Ack, reports: &[Report], log: &mut Log) -> Result<Bits, Invalid> {
+        let Ack { mut bits, bundled } = ack;
+        scheme::check_size(cx, bits.len())?;
+        codebook::describe(cx, bits.len(), bundled, log);
+        scheme::describe_size(cx, bits.len(), log);
+        scheme::cut_to_format(cx, &mut bits, self.room, log);
+        let sizes = Payload { ack: bits.len(), sr: cx.sr_bits(), csi: csi::total_bits(reports) };
+        note_format(cx, pucch, self, sizes, log);
+        Ok(bits)
+    }
+}
+
 /// The PUCCH for the subframe's HARQ-ACK and SR, with as many of `reports` as may join.
 pub(crate) fn carry(cx: &Context, reports: &[Report], log: &mut Log) -> Result<Sent, Invalid> {
     codebook::check_counts(cx)?;
-    let ari = ari(cx)?;
-    let named = scheme::named_list(cx, ari, log);
-    let large = resource::for_format45(cx.harq, ari % 4).filter(|_| named != Some(List::Format3));
-    let room = large.as_ref().map_or(FORMAT3_BITS, |large| csi::capacity(cx, large)).max(FORMAT3_BITS) - cx.sr_bits();
-
+    let offer = Offer::new(cx, log)?;
     let mut ack = Ack::new(cx, codebook::is_bundled_on_pucch(cx));
-    if scheme::bundles_on_overflow(cx, ack.len(), room, log) {
+    if scheme::bundles_on_overflow(cx, ack.len(), offer.room, log) {
         ack = Ack::new(cx, true);
     }
-    let by_size = ack.len() + cx.sr_bits() + csi::total_bits(reports) > FORMAT3_BITS;
-    let large = large.filter(|_| by_size || named.is_some());
-    let (pucch, ack, joining) = match large {
-        Some(large) => (large, ack, reports),
-        None => {
-            let (ack, joining) = fit_format3(cx, ack, reports, log);
-            (resource::for_format3(cx.harq, ari % 4), ack, joining)
-        }
-    };
-
-    let Ack { bits: mut ack, bundled } = ack;
-    scheme::check_size(cx, ack.len())?;
-    codebook::describe(cx, ack.len(), bundled, log);
-    scheme::describe_size(cx, ack.len(), log);
-    scheme::cut_to_format(cx, &mut ack, room, log);
-    let sizes = Payload { ack: ack.len(), sr: cx.sr_bits(), csi: csi::total_bits(joining) };
-    note_format(cx, &pucch, ari, sizes, named.is_some(), log);
-    let joining =
-        if pucch.format == PucchFormat::F3 { joining } else { joining_format45(cx, &pucch, &ack, reports, log) };
-    let sent = assemble(cx, pucch, ack, joining);
-    check_fits(cx, &sent)?;
-    Ok(sent)
+    if let Some(pucch) = offer.format45_for(cx, &ack, reports) {
+        let ack = offer.take(cx, &pucch, ack, reports, log)?;
+        let reports = joining_format45(cx, &pucch, &ack, reports, log);
+        return assemble(cx, pucch, ack, reports);
+    }
+    let pucch = resource::for_format3(cx.harq, offer.ari % 4);
+    let (ack, reports) = fit_format3(cx, ack, reports, log);
+    let ack = offer.take(cx, &pucch, ack, reports, log)?;
+    assemble(cx, pucch, ack, reports)
 }
 
 /// The codebook and the reports that format 3 takes. CSI joins if it may and there is room, if need be after
@@ -118,7 +140,7 @@ fn bundles_by_size(cx: &Context) -> bool {
     cx.is_tdd() && cx.harq.codebook == Codebook::Cells && !by_scheme
 }
 
-/// Up to five cells, spatialBundlingPUCCH does not act on format 3: in TDD never, and in FDD only if format 4 or 5
+/// Up to five cells, spatialBundlingPUCCH acts on format 3's fixed codebook only in FDD, and only if format 4 or 5
 /// is configured as well. TS 36.212 5.2.3.1.
 fn without_idle_bundling(cx: &Context, ack: Ack, log: &mut Log) -> Ack {
     let idle = !ack.bundled || (bundles_by_size(cx) && cx.harq.cells.len() <= 5);
@@ -151,34 +173,38 @@ fn joining_format45<'a>(cx: &Context, pucch: &Pucch, ack: &Bits, reports: &'a [R
     &[]
 }
 
-fn note_format(cx: &Context, pucch: &Pucch, ari: usize, sizes: Payload, named: bool, log: &mut Log) {
+fn note_format(cx: &Context, pucch: &Pucch, offer: &Offer, sizes: Payload, log: &mut Log) {
     let parts = [(sizes.ack, "HARQ-ACK"), (sizes.sr, "SR"), (sizes.csi, "CSI")];
     let parts: Vec<_> =
         parts.iter().filter(|(bits, _)| *bits > 0).map(|(bits, what)| format!("{bits} {what}")).collect();
-    let (why, clause) = match pucch.format {
-        _ if named => ("", cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3")),
-        PucchFormat::F4 => (", more than 22", cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3")),
-        PucchFormat::F5 => (", more than 22", cx.clause("TS 36.213 10.1.2.2.4", "TS 36.213 10.1.3.2.4")),
-        _ if cx.harq.has_format45() => (", at most 22", cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3")),
-        _ => ("", cx.clause("TS 36.213 10.1.2.2.2", "TS 36.213 10.1.3.2.2")),
+    let why = match pucch.format {
+        _ if offer.named || offer.large.is_none() => "",
+        PucchFormat::F3 => ", at most 22",
+        _ => ", more than 22",
+    };
+    let clause = match (cx.harq.format4.is_empty(), cx.harq.format5.is_empty()) {
+        (false, _) => cx.clause("TS 36.213 10.1.2.2.3", "TS 36.213 10.1.3.2.3"),
+        (_, false) => cx.clause("TS 36.213 10.1.2.2.4", "TS 36.213 10.1.3.2.4"),
+        _ => cx.clause("TS 36.213 10.1.2.2.2", "TS 36.213 10.1.3.2.2"),
     };
     let cause = if cx.window.is_primary_only() { "The DAI is beyond 1" } else { "A secondary cell is scheduled" };
-    let (bits, resource) = (parts.join(" + "), resource::describe(pucch));
+    let (bits, resource, ari) = (parts.join(" + "), resource::describe(pucch), offer.ari);
     log.note(clause, format!("{cause}, and there are {bits} bits{why}: {resource}, picked by ARI {ari}."));
 }
 
 /// HARQ-ACK, the SR bit, and the reports by cell. TS 36.212 5.2.3.1 and 5.2.3.3.
-pub(crate) fn assemble(cx: &Context, mut pucch: Pucch, ack: Bits, reports: &[Report]) -> Sent {
+pub(crate) fn assemble(cx: &Context, mut pucch: Pucch, ack: Bits, reports: &[Report]) -> Result<Sent, Invalid> {
     let payload = Payload { ack: ack.len(), sr: cx.sr_bits(), csi: csi::total_bits(reports) };
     pucch.bits = ack;
     pucch.bits.extend(cx.sr);
     pucch.bits.extend(csi::in_cell_order(reports.iter()).iter());
-    Sent { pucch, payload, reports: reports.len() }
+    check_fits(cx, &pucch)?;
+    Ok(Sent { pucch, payload, reports: reports.len() })
 }
 
 /// The base station must not schedule more than the resource can carry, TS 36.213 10.1.1.
-pub(crate) fn check_fits(cx: &Context, sent: &Sent) -> Result<(), Invalid> {
-    let (pucch, bits) = (&sent.pucch, sent.pucch.bits.len());
+fn check_fits(cx: &Context, pucch: &Pucch) -> Result<(), Invalid> {
+    let bits = pucch.bits.len();
     let room = if pucch.format == PucchFormat::F3 { FORMAT3_BITS } else { csi::uncoded_capacity(cx, pucch) };
     if bits <= room {
         return Ok(());
