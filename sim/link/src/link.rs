@@ -1,0 +1,138 @@
+//! The UEs, their channels and what they send.
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use uplift_lte::{Cell, Channel, Invalid, Subframe};
+use uplift_scenario::Scenario;
+
+use crate::fading::Fading;
+use crate::trial::Occasion;
+use crate::{ChannelModel, Error, Scheduled};
+
+/// How a UE reaches the base station. Its power is the gain of its transmissions.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Ue {
+    /// The C-RNTI.
+    pub rnti: u16,
+    /// Its channel, which fades independently of the others'.
+    pub channel: ChannelModel,
+    /// How late it arrives: at most the cyclic prefix, either way.
+    pub timing_offset_us: f64,
+}
+
+/// UEs and a base station, ready for trials. Trial i takes the i-th of the subframes, round and round.
+pub struct Link {
+    pub(crate) cell: Cell,
+    pub(crate) ues: Vec<Ue>,
+    /// The distinct channels, and which one each UE has.
+    fadings: Vec<Fading>,
+    fading_of: Vec<usize>,
+    pub(crate) occasions: Vec<Occasion>,
+}
+
+impl Link {
+    /// Trials use the first so many subframes that have a PUCCH or a PUSCH.
+    pub const MAX_SUBFRAMES: usize = 100;
+
+    /// A link on which each RNTI in `subframes` is a UE, on time and with the same kind of channel.
+    pub fn new(cell: &Cell, subframes: &[Subframe], channel: ChannelModel) -> Result<Self, Error> {
+        let mut ues: Vec<Ue> = Vec::new();
+        let mut schedule = Vec::new();
+        for subframe in subframes {
+            subframe.validate(cell)?;
+            let scheduled = subframe.transmissions.iter().map(|transmission| {
+                let known = ues.iter().position(|ue| ue.rnti == transmission.rnti);
+                ues.extend(known.is_none().then_some(Ue { rnti: transmission.rnti, channel, timing_offset_us: 0.0 }));
+                Scheduled::plain(known.unwrap_or(ues.len() - 1), transmission.clone())
+            });
+            schedule.push(Ok((subframe.tti, scheduled.collect())));
+        }
+        Self::prepare(cell, ues, schedule.into_iter())
+    }
+
+    /// The link of one carrier of a scenario, counted from 0. UEs that name no channel get `channel`.
+    pub fn of_scenario(scenario: &Scenario, carrier: usize, channel: ChannelModel) -> Result<Self, Error> {
+        Invalid::check_range("carrier", carrier, 0..=scenario.carriers().len() - 1)?;
+        let ue = |ue: &uplift_scenario::Ue| {
+            let channel = ue.channel().map_or(Ok(channel), str::parse)?;
+            Ok(Ue { rnti: ue.rnti(), channel, timing_offset_us: ue.timing_offset_us() })
+        };
+        let ues = scenario.ues().iter().map(ue).collect::<Result<_, Error>>()?;
+        let schedule = scenario.subframes().map(|subframe| {
+            let subframe = subframe?;
+            Ok((subframe.tti, Scheduled::all(scenario, &subframe, carrier)?))
+        });
+        Self::prepare(&scenario.carriers()[carrier].cell, ues, schedule)
+    }
+
+    fn prepare(
+        cell: &Cell,
+        ues: Vec<Ue>,
+        schedule: impl Iterator<Item = Result<(u64, Vec<Scheduled>), Error>>,
+    ) -> Result<Self, Error> {
+        let has_bits = |it: &Scheduled| !matches!(it.transmission.channel, Channel::Srs(_));
+        let busy = schedule.filter(|subframe| subframe.as_ref().map_or(true, |(_, all)| all.iter().any(has_bits)));
+        let occasions = busy.take(Self::MAX_SUBFRAMES).map(|subframe| {
+            let (tti, scheduled) = subframe?;
+            Occasion::new(cell, tti, scheduled)
+        });
+        let occasions: Vec<_> = occasions.collect::<Result<_, _>>()?;
+        if occasions.is_empty() {
+            return Err(Error::NothingToCount);
+        }
+        let (mut kinds, mut fading_of) = (Vec::new(), Vec::new());
+        for (index, ue) in ues.iter().enumerate() {
+            check_timing(cell, ue.timing_offset_us).map_err(|error| error.within(format_args!("ue[{index}]")))?;
+            let kind = (ue.channel, ue.timing_offset_us);
+            let known = kinds.iter().position(|other| *other == kind);
+            fading_of.push(known.unwrap_or(kinds.len()));
+            kinds.extend(known.is_none().then_some(kind));
+        }
+        let fadings = kinds.iter().map(|&(channel, late_us)| Fading::new(cell, channel, late_us * 1e-6)).collect();
+        Ok(Self { cell: *cell, ues, fadings, fading_of, occasions })
+    }
+
+    /// The cell.
+    pub fn cell(&self) -> &Cell {
+        &self.cell
+    }
+
+    /// The UEs, in the order in which results list them.
+    pub fn ues(&self) -> &[Ue] {
+        &self.ues
+    }
+
+    /// The subframes that trials go round.
+    pub fn subframes(&self) -> usize {
+        self.occasions.len()
+    }
+
+    /// The antenna ports of the widest transmission.
+    pub fn ports(&self) -> usize {
+        self.occasions.iter().flat_map(Occasion::scheduled).map(|it| it.transmission.ports()).fold(1, usize::max)
+    }
+
+    pub(crate) fn fading(&self, ue: usize) -> &Fading {
+        &self.fadings[self.fading_of[ue]]
+    }
+
+    /// A hash of the cell and of all that is sent, by which shards know each other.
+    pub(crate) fn fingerprint(&self) -> String {
+        let mut hash = Sha256::new_with_prefix(format!("{:?}", self.cell));
+        for occasion in &self.occasions {
+            occasion.scheduled().for_each(|it| hash.update(format!("{} {it:?}", occasion.tti)));
+        }
+        hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// Beyond the prefix a symbol runs into the next, which a gain on each element cannot show.
+fn check_timing(cell: &Cell, offset_us: f64) -> Result<(), Invalid> {
+    let prefix_us = (1e7 * cell.prefix_len(1) as f64 / cell.sample_rate() as f64).round() / 10.0;
+    if offset_us.abs() <= prefix_us {
+        return Ok(());
+    }
+    let allowed = format_args!("-{prefix_us} to {prefix_us}, this cell's cyclic prefix");
+    Err(Invalid::unsupported("link.timing_offset_us", offset_us, allowed))
+}

@@ -1,0 +1,11 @@
+//! The measurements behind `uplift study`, other than plain link runs.
+
+mod conformance;
+mod distance;
+mod estimation;
+mod leakage;
+
+pub use conformance::{REQUIREMENTS, Requirement};
+pub use distance::{CoverPair, ack_distance, cover_pairs};
+pub use estimation::estimation_error;
+pub use leakage::{WALSH_PAIRS, walsh_leakage};

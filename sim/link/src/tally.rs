@@ -1,0 +1,167 @@
+//! Error counts and their confidence intervals.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// A kind of error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Metric {
+    /// ACK bits that were sent and not received as ACK, over those sent. TS 36.104 8.3.2 and 8.3.6.
+    MissedAck,
+    /// ACK bits received from a silent UE, over all bits of its PUCCH occasions. TS 36.104 8.3.1.
+    FalseAck,
+    /// NACK bits received as ACK, over those sent. TS 36.104 8.3.7.
+    NackToAck,
+    /// Scheduling requests that were sent and not received.
+    MissedSr,
+    /// Scheduling requests received where none was sent.
+    FalseSr,
+    /// CSI reports, on PUCCH or PUSCH, that were lost or had a wrong bit. TS 36.104 8.3.3.
+    CsiError,
+    /// Rank indications on PUSCH that were lost or had a wrong bit.
+    RiError,
+    /// Transport blocks that were lost or had a wrong bit.
+    BlockError,
+}
+
+impl Metric {
+    /// Every kind.
+    pub const ALL: &[Self] = &[
+        Self::MissedAck,
+        Self::FalseAck,
+        Self::NackToAck,
+        Self::MissedSr,
+        Self::FalseSr,
+        Self::CsiError,
+        Self::RiError,
+        Self::BlockError,
+    ];
+
+    /// The name in JSON and CSV.
+    pub fn name(self) -> &'static str {
+        ["missed_ack", "false_ack", "nack_to_ack", "missed_sr", "false_sr", "csi_error", "ri_error", "block_error"]
+            [self as usize]
+    }
+}
+
+/// The errors of one kind. All sums are integers, so the order in which trials are added does not matter.
+///
+/// It serializes with its `rate` and the ends `low` and `high` of its interval.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "Stated")]
+#[non_exhaustive]
+pub struct Count {
+    /// Bits or blocks that were wrong.
+    pub errors: u64,
+    /// Bits or blocks that could have been.
+    pub out_of: u64,
+    /// Transmissions that held any.
+    pub occasions: u64,
+    /// Over the occasions, the sums of errors², errors × out_of and out_of².
+    moments: [u64; 3],
+}
+
+#[derive(Serialize)]
+struct Stated {
+    rate: f64,
+    low: f64,
+    high: f64,
+    errors: u64,
+    out_of: u64,
+    occasions: u64,
+    moments: [u64; 3],
+}
+
+impl From<Count> for Stated {
+    fn from(count: Count) -> Self {
+        let (Count { errors, out_of, occasions, moments }, (low, high)) = (count, count.interval());
+        Self { rate: count.rate(), low, high, errors, out_of, occasions, moments }
+    }
+}
+
+/// The counts of the kinds of error that could occur.
+pub type Tally = BTreeMap<Metric, Count>;
+
+/// Adds the counts of `part` to `total`.
+pub(crate) fn add_tally(total: &mut Tally, part: &Tally) {
+    for (&metric, count) in part {
+        total.entry(metric).or_default().add(count);
+    }
+}
+
+/// Notes an occasion on which each of `outcomes` could have been an error, and the true ones were.
+pub(crate) fn note(tally: &mut Tally, metric: Metric, outcomes: impl IntoIterator<Item = bool>) {
+    let (errors, out_of) =
+        outcomes.into_iter().fold((0, 0), |(errors, all), wrong| (errors + u64::from(wrong), all + 1));
+    if out_of > 0 {
+        let moments = [errors * errors, errors * out_of, out_of * out_of];
+        tally.entry(metric).or_default().add(&Count { errors, out_of, occasions: 1, moments });
+    }
+}
+
+impl Count {
+    fn add(&mut self, other: &Self) {
+        self.errors = self.errors.saturating_add(other.errors);
+        self.out_of = self.out_of.saturating_add(other.out_of);
+        self.occasions = self.occasions.saturating_add(other.occasions);
+        self.moments = std::array::from_fn(|i| self.moments[i].saturating_add(other.moments[i]));
+    }
+
+    /// Whether some run could have given these numbers.
+    pub(crate) fn is_possible(&self) -> bool {
+        self.errors <= self.out_of && (1..=self.out_of).contains(&self.occasions)
+    }
+
+    /// The share that was wrong.
+    pub fn rate(&self) -> f64 {
+        self.errors as f64 / self.out_of as f64
+    }
+
+    /// Wilson's 95 % interval for the rate.
+    ///
+    /// The bits of one transmission fail together, so they count for as many independent samples as would give the
+    /// variance seen between transmissions.
+    pub fn interval(&self) -> (f64, f64) {
+        const Z: f64 = 1.959_963_984_540_054;
+        let (rate, samples) = (self.rate(), self.independent_samples());
+        let pull = Z * Z / samples;
+        let centre = (rate + pull / 2.0) / (1.0 + pull);
+        let half = (pull * rate * (1.0 - rate) + pull * pull / 4.0).sqrt() / (1.0 + pull);
+        (if self.errors == 0 { 0.0 } else { centre - half }, (centre + half).min(1.0))
+    }
+
+    fn independent_samples(&self) -> f64 {
+        let (rate, out_of) = (self.rate(), self.out_of as f64);
+        let [errors_squared, product, out_of_squared] = self.moments.map(|sum| sum as f64);
+        let variance = (errors_squared - 2.0 * rate * product + rate * rate * out_of_squared) / (out_of * out_of);
+        if variance > 0.0 { (rate * (1.0 - rate) / variance).min(out_of) } else { self.occasions as f64 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 100 occasions, on `failures` of which all `bits` bits are wrong.
+    fn interval(failures: usize, bits: usize) -> (f64, f64) {
+        let mut tally = Tally::new();
+        (0..100).for_each(|occasion| note(&mut tally, Metric::MissedAck, vec![occasion < failures; bits]));
+        let (low, high) = tally[&Metric::MissedAck].interval();
+        ((low * 1e4).round() / 1e4, (high * 1e4).round() / 1e4)
+    }
+
+    #[test]
+    fn single_bits_get_the_textbook_interval() {
+        assert_eq!(interval(10, 1), (0.0552, 0.1744));
+        assert_eq!(interval(0, 1), (0.0, 0.037));
+    }
+
+    #[test]
+    fn bits_that_fail_together_count_once() {
+        assert_eq!(interval(10, 16), interval(10, 1));
+        assert_eq!(interval(0, 16), interval(0, 1));
+    }
+}

@@ -1,0 +1,61 @@
+//! What the base station knows before a subframe arrives.
+
+use uplift_lte::{Bits, Channel, Invalid, Pucch, PucchFormat, Transmission};
+
+/// A channel that the base station has configured or scheduled: where it lies and how long its payload is.
+///
+/// It holds no payload and no gain, so a [`Receiver`](crate::Receiver) cannot peek at either.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Expectation {
+    pub(crate) rnti: u16,
+    /// One for each resource and value of the uncoded bits that the UE might choose. Coded payloads are all zeros.
+    pub(crate) outcomes: Vec<Channel>,
+}
+
+impl Expectation {
+    /// A transmission like this one, with any payload of the same size.
+    pub fn like(transmission: &Transmission) -> Self {
+        let mut channel = transmission.channel.clone();
+        let erase = |bits: &mut Bits| *bits = Bits::zeros(bits.len());
+        let outcomes = match &mut channel {
+            Channel::Pucch(pucch) => {
+                [&mut pucch.bits, &mut pucch.ack].into_iter().for_each(erase);
+                uncoded_values(pucch).map(Channel::from).collect()
+            }
+            Channel::Pusch(pusch) => {
+                [&mut pusch.uci.ack, &mut pusch.uci.ri, &mut pusch.uci.cqi].into_iter().for_each(erase);
+                pusch.tb.iter_mut().for_each(|block| block.data = vec![0; block.data.len()].into());
+                vec![channel]
+            }
+            Channel::Srs(_) => vec![channel],
+        };
+        Self { rnti: transmission.rnti, outcomes }
+    }
+
+    /// Any one of `outcomes`, which are of formats 1, 1a and 1b. This is for a UE whose choice of resource says
+    /// something: channel selection, or an ACK in a subframe where it may also ask for scheduling.
+    pub fn one_of(rnti: u16, outcomes: impl IntoIterator<Item = Pucch>) -> Result<Self, Invalid> {
+        let check = |pucch: Pucch| {
+            Invalid::check_one_of("pucch.format", pucch.format, &FORMAT_1).map(|()| Channel::from(pucch))
+        };
+        let outcomes: Vec<_> = outcomes.into_iter().map(check).collect::<Result<_, _>>()?;
+        if outcomes.is_empty() {
+            return Err(Invalid::illegal("outcomes", "[]", "at least one PUCCH"));
+        }
+        Ok(Self { rnti, outcomes })
+    }
+}
+
+const FORMAT_1: [PucchFormat; 3] = [PucchFormat::F1, PucchFormat::F1a, PucchFormat::F1b];
+
+/// `pucch` with each value of the bits that are sent without coding.
+fn uncoded_values(pucch: &Pucch) -> impl Iterator<Item = Pucch> {
+    let in_bits = FORMAT_1.contains(&pucch.format);
+    let len = if in_bits { pucch.bits.len() } else { pucch.ack.len() };
+    // More than two is refused when the receiver is built.
+    (0..1 << len.min(2)).map(move |value| {
+        let mut outcome = pucch.clone();
+        *(if in_bits { &mut outcome.bits } else { &mut outcome.ack }) = Bits::from_value(value, len);
+        outcome
+    })
+}

@@ -1,0 +1,173 @@
+//! Linear MMSE channel estimation on windows of pilots, for all layers at once.
+//!
+//! The receiver is told neither the channel's spread nor the noise level. It takes the pair that makes the pilots
+//! likeliest, from a short list of spreads and a ladder of SNRs.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use num_complex::Complex64;
+use uplift_lte::Phase;
+
+use super::prior::{Mode, modes};
+use crate::vector::{correlate, energy};
+
+/// The ranges of path delay tried, from a flat channel to ETU with a timing error.
+const DELAYS_US: [(f64, f64); 5] = [(0.0, 0.0), (-0.3, 0.7), (-1.0, 3.0), (-2.0, 6.0), (-5.0, 10.0)];
+
+/// The correlations from slot to slot that are tried: no Doppler, about 90 Hz and about 360 Hz.
+const CORRELATIONS: [f64; 3] = [1.0, 0.98, 0.7];
+
+/// The SNRs tried run from -12 dB to 90 dB in steps of 3 dB.
+const RUNGS: usize = 35;
+
+fn noise_to_signal(rung: usize) -> f64 {
+    16.0 / (1u64 << rung) as f64
+}
+
+/// The pilots of one window, with their base sequence and the first layer's shift and cover divided out.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Pattern {
+    /// Pilots in each symbol.
+    pub(super) width: usize,
+    /// Subcarriers from one pilot to the next.
+    pub(super) stride: usize,
+    /// Pilot symbols: 1 or 2.
+    pub(super) symbols: usize,
+    /// Whether the symbols lie on different subcarriers, so that their channels are unrelated.
+    pub(super) hopping: bool,
+    /// `[layer][symbol][subcarrier]`.
+    pub(super) phases: Vec<Phase>,
+}
+
+impl Pattern {
+    /// Pilots in a window.
+    pub(super) fn len(&self) -> usize {
+        self.symbols * self.width
+    }
+
+    pub(super) fn layers(&self) -> usize {
+        self.phases.len() / self.len()
+    }
+
+    pub(super) fn pilots(&self, layer: usize) -> impl Iterator<Item = Complex64> {
+        let phases = &self.phases[layer * self.len()..][..self.len()];
+        phases.iter().map(|phase| phase.to_complex())
+    }
+}
+
+struct Prior {
+    modes: Vec<Mode>,
+    /// Whether the channel is the same in both pilot symbols.
+    still: bool,
+    /// Per rung, the log-determinant of the pilots' covariance over the noise's.
+    log_determinants: [f64; RUNGS],
+    /// `[rung][mode]`: the MMSE weight 1 / (power + noise).
+    weights: Vec<f64>,
+}
+
+/// A prior and a rung, and how well they explain the pilots.
+struct Fit<'a> {
+    prior: &'a Prior,
+    rung: usize,
+    /// The negative log-likelihood, but for a constant.
+    cost: f64,
+    noise: f64,
+    /// `[window][mode]`.
+    projections: Vec<Complex64>,
+}
+
+/// What the pilots say.
+pub(super) struct Windows {
+    /// `[window][layer][symbol][subcarrier]`.
+    pub(super) channels: Vec<Complex64>,
+    /// The noise power in a resource element.
+    pub(super) noise: f64,
+    /// Whether both pilot symbols have the same estimate.
+    pub(super) still: bool,
+}
+
+pub(super) struct Estimator {
+    pub(super) pattern: Pattern,
+    /// `[layer][symbol][subcarrier]`: the pattern as numbers.
+    pub(super) pilots: Vec<Complex64>,
+    priors: Vec<Prior>,
+}
+
+impl Estimator {
+    /// The estimator of a pattern. Building one takes milliseconds and a run meets few patterns, so they are kept.
+    pub(super) fn of(pattern: Pattern) -> Arc<Self> {
+        const MOST_KEPT: usize = 64;
+        static KEPT: LazyLock<Mutex<HashMap<Pattern, Arc<Estimator>>>> = LazyLock::new(Mutex::default);
+        let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+        if kept.len() > MOST_KEPT {
+            kept.clear();
+        }
+        Arc::clone(kept.entry(pattern).or_insert_with_key(|pattern| Arc::new(Self::new(pattern.clone()))))
+    }
+
+    fn new(pattern: Pattern) -> Self {
+        let correlations: &[f64] = if pattern.hopping || pattern.symbols == 1 { &[0.0] } else { &CORRELATIONS };
+        let spreads = DELAYS_US.iter().flat_map(|&delays| correlations.iter().map(move |&rho| (delays, rho)));
+        let priors = spreads.map(|(delays, rho)| Prior::new(modes(&pattern, delays, rho), rho == 1.0)).collect();
+        let pilots = (0..pattern.layers()).flat_map(|layer| pattern.pilots(layer)).collect();
+        Self { pattern, pilots, priors }
+    }
+
+    /// Estimates the channels from `received`, `[window][symbol][subcarrier]`, in which windows of all antennas count.
+    pub(super) fn estimate(&self, received: &[Complex64]) -> Windows {
+        let fit = |prior| Prior::fit(prior, received, self.pattern.len());
+        let first = fit(&self.priors[0]);
+        let best = self.priors[1..].iter().map(fit).fold(first, |a, b| if b.cost < a.cost { b } else { a });
+
+        let modes = &best.prior.modes;
+        let mut channels = vec![Complex64::ZERO; received.len() * self.pattern.layers()];
+        let windows = channels.chunks_exact_mut(self.pilots.len()).zip(best.projections.chunks_exact(modes.len()));
+        for (window, projections) in windows {
+            for ((mode, projection), weight) in modes.iter().zip(projections).zip(best.prior.weights(best.rung)) {
+                let amount = projection * weight;
+                window.iter_mut().zip(&mode.channels).for_each(|(sum, shape)| *sum += amount * shape);
+            }
+        }
+        Windows { channels, noise: best.noise, still: best.prior.still }
+    }
+}
+
+impl Prior {
+    fn new(modes: Vec<Mode>, still: bool) -> Self {
+        let log_determinants =
+            std::array::from_fn(|rung| modes.iter().map(|mode| (mode.power / noise_to_signal(rung)).ln_1p()).sum());
+        let weights =
+            (0..RUNGS).flat_map(|rung| modes.iter().map(move |mode| 1.0 / (mode.power + noise_to_signal(rung))));
+        Self { weights: weights.collect(), modes, still, log_determinants }
+    }
+
+    fn weights(&self, rung: usize) -> &[f64] {
+        &self.weights[rung * self.modes.len()..][..self.modes.len()]
+    }
+
+    /// The rung at which this prior explains the pilots best.
+    fn fit(&self, received: &[Complex64], window_len: usize) -> Fit<'_> {
+        let (total, windows) = (energy(received), received.len() / window_len);
+        let mut projections = Vec::with_capacity(windows * self.modes.len());
+        let mut energies = vec![0.0; self.modes.len()];
+        for window in received.chunks_exact(window_len) {
+            for (mode, sum) in self.modes.iter().zip(&mut energies) {
+                let projection = correlate(window, &mode.seen);
+                *sum += projection.norm_sqr() / mode.power;
+                projections.push(projection);
+            }
+        }
+        let outside = (total - energies.iter().sum::<f64>()).max(0.0);
+        let mut best = Fit { prior: self, rung: 0, cost: f64::INFINITY, noise: 0.0, projections };
+        for rung in 0..RUNGS {
+            let within: f64 = energies.iter().zip(self.weights(rung)).map(|(energy, weight)| energy * weight).sum();
+            let noise = (outside + noise_to_signal(rung) * within).max(1e-100) / received.len() as f64;
+            let cost = received.len() as f64 * noise.ln() + windows as f64 * self.log_determinants[rung];
+            if cost < best.cost {
+                (best.rung, best.cost, best.noise) = (rung, cost, noise);
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,72 @@
+//! Finds the layers, of one UE or several, whose pilots differ only in cyclic shift and cover.
+
+use std::ops::Range;
+
+use uplift_lte::{Phase, Pilot, Sequence, Subcarriers};
+
+use super::Pilots;
+
+/// More layers than this on the same elements cannot be told apart: an SRS comb has eight shifts.
+const MOST_LAYERS: usize = 8;
+
+/// One symbol of one layer's pilots.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PilotSymbol {
+    pub(crate) symbol: usize,
+    pub(crate) subcarriers: Subcarriers,
+    pub(crate) sequence: Sequence,
+    pub(crate) phase: Phase,
+}
+
+impl From<Pilot> for PilotSymbol {
+    fn from(Pilot { symbol, subcarriers, sequence, phase, .. }: Pilot) -> Self {
+        Self { symbol, subcarriers, sequence, phase }
+    }
+}
+
+impl PilotSymbol {
+    fn differs_only_in_code(&self, other: &Self) -> bool {
+        let rest = |pilot: &Self| (pilot.symbol, pilot.subcarriers, pilot.sequence.group, pilot.sequence.number);
+        rest(self) == rest(other)
+    }
+
+    /// Element `k` of this over element `k` of `other`.
+    pub(super) fn over(&self, other: &Self, k: usize) -> Phase {
+        let code = |pilot: &Self| pilot.phase + pilot.sequence.shift * k;
+        code(self) + code(other) * (Phase::STEPS - 1)
+    }
+}
+
+/// The one or two pilot symbols of a layer.
+pub(crate) type Layer = Vec<PilotSymbol>;
+
+/// Some layers of one of the [`Groups`].
+#[derive(Clone, Debug)]
+pub(crate) struct Seat {
+    pub(crate) group: usize,
+    pub(crate) layers: Range<usize>,
+}
+
+/// The layers of a subframe, sorted by the resource elements that their pilots share.
+#[derive(Default)]
+pub(crate) struct Groups(Vec<Vec<Layer>>);
+
+impl Groups {
+    /// Adds layers that share their elements with each other.
+    pub(crate) fn seat(&mut self, layers: Vec<Layer>) -> Seat {
+        let fits = |group: &Vec<Layer>| {
+            let (theirs, ours) = (&group[0], &layers[0]);
+            let same = theirs.len() == ours.len() && theirs.iter().zip(ours).all(|(a, b)| a.differs_only_in_code(b));
+            same && group.len() + layers.len() <= MOST_LAYERS
+        };
+        let group = self.0.iter().position(fits).unwrap_or(self.0.len());
+        self.0.resize(self.0.len().max(group + 1), Vec::new());
+        let first = self.0[group].len();
+        self.0[group].extend(layers);
+        Seat { group, layers: first..self.0[group].len() }
+    }
+
+    pub(crate) fn finish(self) -> Vec<Pilots> {
+        self.0.iter().map(|layers| Pilots::new(layers)).collect()
+    }
+}
