@@ -91,14 +91,22 @@ impl<D: Device> Driver<D> {
 
     /// Sends `subframe` and waits for all of it. Clipping is no error: [`Output::status`] reports it.
     pub fn run(&mut self, subframe: &Subframe) -> Result<&Output, Error> {
+        let load = self.translator.load(subframe)?;
         if subframe.ports() > self.ports {
-            self.translator.check_ports(subframe.ports())?;
             let allowed = format_args!("at most the {} that this run's outputs have", self.ports);
             return Err(Invalid::illegal("ports", subframe.ports(), allowed).into());
         }
-        self.commands.clear();
-        self.output.scale = self.translator.translate(subframe, &mut self.commands)?;
-        self.exchange()?;
+        let bold_scale = load.bold_scale.filter(|_| self.translator.settings.grid_scale.is_none());
+        // The core says whether the bold scale clipped, so it costs at most a second try.
+        for headroom in bold_scale.into_iter().chain([load.safe_scale]) {
+            self.commands.clear();
+            self.output.scale =
+                self.translator.write(subframe, self.translator.settings, headroom, &mut self.commands)?;
+            self.exchange()?;
+            if self.capture.status == Status::default() {
+                break;
+            }
+        }
         self.output.status = self.capture.status;
         self.unpack();
         Ok(&self.output)
@@ -108,9 +116,10 @@ impl<D: Device> Driver<D> {
     /// the grid. `None` if the device cannot count cycles.
     pub fn timing(&mut self, subframe: &Subframe) -> Result<Option<Timing>, Error> {
         let settings = Settings { grid: self.translator.settings.waveform_gain.is_none(), ..self.translator.settings };
+        let safe_scale = self.translator.load(subframe)?.safe_scale;
         self.commands.clear();
         for _ in 0..3 {
-            self.translator.translate_with(settings, subframe, &mut self.commands)?;
+            self.translator.write(subframe, settings, safe_scale, &mut self.commands)?;
         }
         self.exchange()?;
         // From the middle of the second to the middle of the third, clear of the pipeline's filling and draining.

@@ -4,15 +4,18 @@
 //! transmission's gain and PRBs. Sequences are added by amplitude: UEs that share a base sequence do line up, in the
 //! grid and in time. Scrambled QAM is added by power, with a margin for its peaks.
 
-use uplift_command::format::{GRID_BITS, GRID_ONE, MAX_GAIN, SAMPLE_BITS, WAVEFORM_RMS_LIMIT};
+use uplift_command::format::{GRID_BITS, GRID_ONE, WAVEFORM_RMS_LIMIT};
 use uplift_lte::{Cell, Channel, Cluster, Modulation, PucchFormat, SUBCARRIERS_PER_PRB, Subframe, Transmission};
 
-use crate::Error;
-
 /// The share of a number format that a bound may fill. The rest is for rounding.
-const FILL: f64 = 0.99;
+pub(crate) const FILL: f64 = 0.99;
 const GRID_LIMIT: f64 = FILL * ((1 << (GRID_BITS - 1)) / GRID_ONE) as f64;
-const SAMPLE_LIMIT: f64 = FILL * (1 << (SAMPLE_BITS - 1)) as f64;
+
+/// The power that each value of a run should have: 64 dB above its rounding noise of -92 dB.
+const GRID_FLOOR: f64 = 1.6e-3;
+
+/// The power that each bin of the IFFT should have on average: 54 dB above its noise of -83 dB.
+const IFFT_FLOOR: f64 = 1.3e-3;
 
 /// Peak over root mean square, for a sequence and for QAM.
 struct Crest {
@@ -51,21 +54,27 @@ impl Sum {
     }
 }
 
-/// Bounds on a signal at the scale of TS 36.211, on any one port.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Peaks {
-    grid: f64,
+/// What one subframe asks of the core's number formats, on any one port.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Load {
+    /// The largest factor on the grid at which neither it nor the IFFT can clip.
+    pub(crate) safe_scale: f64,
+    /// A larger factor, for a crowd that would drown in rounding at the safe one. The IFFT clips at it only if the
+    /// pilots of many UEs do line up, and then they are strong enough for the safe one.
+    pub(crate) bold_scale: Option<f64>,
     /// In units of one subcarrier that holds 1.
-    waveform: f64,
-    /// The sum of the squares of a symbol's subcarriers.
-    energy: f64,
+    pub(crate) waveform_peak: f64,
 }
 
-impl Peaks {
-    /// The bounds for a valid subframe.
+impl Load {
+    /// The load of a valid subframe.
     pub(crate) fn of(cell: &Cell, subframe: &Subframe) -> Self {
+        if subframe.transmissions.is_empty() {
+            return Self { safe_scale: 1.0, bold_scale: None, waveform_peak: 0.0 };
+        }
         let mut prbs = [Sum::default(); Cell::BANDWIDTHS[Cell::BANDWIDTHS.len() - 1]];
-        let (mut in_time, mut energy) = (Sum::default(), 0.0);
+        let mut in_time = Sum::default();
+        let (mut in_ifft, mut values, mut energy, mut loudest_energy) = (0.0, 0.0, 0.0, 0.0);
         for transmission in &subframe.transmissions {
             let (amplitude, qam_power) = (transmission.port_amplitude(), qam_power(&transmission.channel));
             let (mut touched, subcarriers) = occupancy(cell, subframe.tti, transmission);
@@ -73,29 +82,29 @@ impl Peaks {
                 prbs[touched.trailing_zeros() as usize].add(amplitude, qam_power);
                 touched &= touched - 1;
             }
-            in_time.add(amplitude * (subcarriers as f64).sqrt(), qam_power);
-            energy += amplitude * amplitude * subcarriers as f64 * qam_power.unwrap_or(1.0);
+            let rms = amplitude * (subcarriers as f64).sqrt();
+            in_time.add(rms, qam_power);
+            in_ifft += amplitude.max(ifft_crest(&transmission.channel) * rms / (cell.fft_size() as f64).sqrt());
+            values += subcarriers as f64;
+            energy += rms * rms;
+            loudest_energy += rms * rms * qam_power.unwrap_or(1.0);
         }
-        let grid = prbs[..cell.n_rb].iter().map(|sum| sum.peak(&GRID_CREST)).fold(0.0, f64::max);
-        Self { grid, waveform: in_time.peak(&WAVEFORM_CREST), energy }
+        let in_grid = prbs[..cell.n_rb].iter().map(|sum| sum.peak(&GRID_CREST)).fold(0.0, f64::max);
+        let limit =
+            f64::min(GRID_LIMIT / in_grid, WAVEFORM_RMS_LIMIT * (cell.subcarriers() as f64 / loudest_energy).sqrt());
+        let safe_scale = limit.min(GRID_LIMIT / in_ifft);
+        let wanted_energy = f64::max(values * GRID_FLOOR, cell.fft_size() as f64 * IFFT_FLOOR);
+        let bold_scale = Some(limit.min((wanted_energy / energy).sqrt())).filter(|&bold| bold > safe_scale);
+        Self { safe_scale, bold_scale, waveform_peak: in_time.peak(&WAVEFORM_CREST) }
     }
+}
 
-    fn max(self, other: Self) -> Self {
-        Self {
-            grid: self.grid.max(other.grid),
-            waveform: self.waveform.max(other.waveform),
-            energy: self.energy.max(other.energy),
-        }
-    }
-
-    /// The largest factor at which neither the grid nor the IFFT clips. 1 for silence.
-    pub(crate) fn grid_scale(&self, cell: &Cell) -> f64 {
-        if self.grid == 0.0 {
-            return 1.0;
-        }
-        let rms = (self.energy / cell.subcarriers() as f64).sqrt();
-        let ifft_peak = self.waveform / (cell.fft_size() as f64 / 2.0).sqrt();
-        f64::min(GRID_LIMIT / self.grid.max(ifft_peak), WAVEFORM_RMS_LIMIT / rms)
+/// A pilot's peak inside the IFFT, over its root mean square on all bins. The stages add subcarriers that are a power
+/// of two apart, and taken like that a Zadoff-Chu sequence can be a pure tone. A sparse one has more to add.
+fn ifft_crest(channel: &Channel) -> f64 {
+    match channel {
+        Channel::Pusch(pusch) if pusch.scheme.distributed_spacing > 1 => 12.0,
+        _ => 8.0,
     }
 }
 
@@ -127,44 +136,5 @@ fn occupancy(cell: &Cell, tti: u64, transmission: &Transmission) -> (u128, usize
             let prbs = srs.prbs(cell, tti);
             (with(0, prbs), SUBCARRIERS_PER_PRB * prbs.count / 2)
         }
-    }
-}
-
-/// A first pass over a run, which finds the [`Settings`](crate::Settings) that suit all of it. It codes nothing.
-#[derive(Clone, Debug)]
-pub struct Survey {
-    cell: Cell,
-    ports: usize,
-    peaks: Peaks,
-}
-
-impl Survey {
-    /// A survey of no subframes yet.
-    pub fn new(cell: &Cell) -> Self {
-        Self { cell: *cell, ports: 1, peaks: Peaks::default() }
-    }
-
-    /// Takes in a subframe, unless it is invalid.
-    pub fn add(&mut self, subframe: &Subframe) -> Result<(), Error> {
-        subframe.validate(&self.cell)?;
-        self.ports = self.ports.max(subframe.ports());
-        self.peaks = self.peaks.max(Peaks::of(&self.cell, subframe));
-        Ok(())
-    }
-
-    /// The antenna ports of the widest transmission, and at least one.
-    pub fn ports(&self) -> usize {
-        self.ports
-    }
-
-    /// The largest power of two by which the grid of every subframe can be scaled.
-    pub fn grid_scale(&self) -> f64 {
-        self.peaks.grid_scale(&self.cell).log2().floor().exp2()
-    }
-
-    /// The largest waveform gain at which no subframe clips. The core reaches it exactly from [`Survey::grid_scale`].
-    pub fn waveform_gain(&self) -> f64 {
-        let scale = self.grid_scale();
-        (SAMPLE_LIMIT / (self.peaks.waveform * scale)).floor().min(MAX_GAIN.into()) * scale
     }
 }

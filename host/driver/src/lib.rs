@@ -32,12 +32,13 @@ mod headroom;
 mod payload;
 mod runs;
 mod settings;
+mod survey;
 mod translator;
 
 pub use commands::{Commands, SymbolCommands};
 pub use device::{Capture, Device, DeviceError, SymbolCycles};
 pub use driver::{Driver, Output, Timing};
 pub use error::Error;
-pub use headroom::Survey;
 pub use settings::{Scale, Settings};
+pub use survey::Survey;
 pub use translator::Translator;

@@ -53,13 +53,13 @@ impl Settings {
     }
 
     /// The scale of a subframe whose grid has room for the factor `headroom`, and the core's gain that goes with it.
-    pub(crate) fn scale(&self, headroom: impl FnOnce() -> f64) -> (Scale, Option<u16>) {
+    pub(crate) fn scale(&self, headroom: f64) -> (Scale, Option<u16>) {
         let (grid, gain) = match (self.grid_scale, self.waveform_gain) {
             (Some(grid), gain) => (grid, gain.map(|gain| (gain / grid).round())),
-            (None, None) => (headroom(), None),
+            (None, None) => (headroom, None),
             // The core's gain is a whole number, so the grid gives way: the waveform's scale must not move.
             (None, Some(gain)) => {
-                let in_core = (gain / headroom()).ceil().min(MAX_GAIN.into());
+                let in_core = (gain / headroom).ceil().min(MAX_GAIN.into());
                 return (Scale { grid: gain / in_core, waveform: Some(gain) }, Some(in_core as u16));
             }
         };

@@ -4,7 +4,7 @@ use uplift_coding::Encoder;
 use uplift_command::{Build, Emit, Waveform};
 use uplift_lte::{Cell, Subframe};
 
-use crate::headroom::Peaks;
+use crate::headroom::Load;
 use crate::runs::RunWriter;
 use crate::{Commands, Error, Scale, Settings};
 
@@ -51,20 +51,27 @@ impl Translator {
 
     /// Appends the symbols of `subframe` to `commands`, and says at what scale. On an error it appends nothing.
     pub fn translate(&mut self, subframe: &Subframe, commands: &mut Commands) -> Result<Scale, Error> {
-        self.translate_with(self.settings, subframe, commands)
+        let safe_scale = self.load(subframe)?.safe_scale;
+        self.write(subframe, self.settings, safe_scale, commands)
     }
 
-    pub(crate) fn translate_with(
+    /// Checks `subframe`, and finds its load.
+    pub(crate) fn load(&self, subframe: &Subframe) -> Result<Load, Error> {
+        subframe.validate(&self.cell)?;
+        self.check_ports(subframe.ports())?;
+        Ok(Load::of(&self.cell, subframe))
+    }
+
+    /// Appends a checked subframe. Its grid is scaled by at most `headroom`, unless `settings` fix the scale.
+    pub(crate) fn write(
         &mut self,
-        settings: Settings,
         subframe: &Subframe,
+        settings: Settings,
+        headroom: f64,
         commands: &mut Commands,
     ) -> Result<Scale, Error> {
         let (cell, tti) = (&self.cell, subframe.tti);
-        subframe.validate(cell)?;
-        self.check_ports(subframe.ports())?;
-        let (scale, gain) = settings.scale(|| Peaks::of(cell, subframe).grid_scale(cell));
-
+        let (scale, gain) = settings.scale(headroom);
         self.symbols.iter_mut().for_each(Vec::clear);
         for transmission in &subframe.transmissions {
             let codewords = self.encoder.encode(cell, tti, transmission)?;

@@ -106,3 +106,18 @@ fn timing_is_the_distance_between_subframes_if_the_device_counts_cycles() {
     };
     assert_eq!(driver.timing(&Subframe::default()).unwrap(), None);
 }
+
+#[test]
+fn a_crowd_is_sent_at_a_bolder_scale_unless_the_core_clips() {
+    let crowd = (1..=100).map(|rnti| Transmission::new(rnti, pusch(0, 6, 0, 1)));
+    let subframe = Subframe::new(0, crowd.collect::<Vec<_>>());
+    let mut driver = Driver::new(counter(1, 6, true), &Cell::new(1, 6), 1, settings(None, Some(10.0))).unwrap();
+    let bold = driver.run(&subframe).unwrap().scale;
+    driver.device_mut().damage = |capture| {
+        capture.status.waveform_saturated = true;
+        Ok(())
+    };
+    let output = driver.run(&subframe).unwrap();
+    assert!(bold.grid > 2.0 * output.scale.grid && bold.waveform == output.scale.waveform);
+    assert!(output.status.waveform_saturated);
+}
