@@ -1,1 +1,123 @@
-//! An open LTE-Advanced uplink transmitter for FPGAs.
+//! An open LTE-Advanced uplink transmitter for FPGAs: the host side of the core, and the model that proves it.
+//!
+//! | Module | What it does |
+//! |---|---|
+//! | [`scenario`] | Reads a TOML or JSON file into a checked stream of subframes |
+//! | [`control`] | Decides, as a UE would, what to send in a subframe, and says why |
+//! | [`lte`] | Describes cells and transmissions, and holds a resource grid |
+//! | [`model`] | Renders transmissions in floating point, from the equations of TS 36.211 |
+//! | `driver` | Sends them through the core: under Verilator, on a board, or over a transport of your own |
+//!
+//! This crate is Uplift's stable interface. The `uplift-*` crates behind it are not.
+//!
+//! From a scenario to its waveform:
+//!
+//! ```
+//! use uplift::model::{Model, ScFdma};
+//! use uplift::scenario::Scenario;
+//!
+//! let scenario: Scenario = r#"
+//!     cell = { id = 42, n_rb = 25 }
+//!
+//!     [[ue]]
+//!     rnti = 0x46
+//!     subframe = [{ tti = 4, downlink = [{ cell = 0, ack = "1", n_cce = 4 }] }]
+//! "#
+//! .parse()?;
+//!
+//! let (mut model, mut modulator) = (Model::new(), ScFdma::new(scenario.cell()));
+//! for subframe in scenario.subframes() {
+//!     let grid = model.render(scenario.cell(), subframe?.carrier(0), scenario.ports())?;
+//!     let mut samples = Vec::new();
+//!     modulator.modulate(&grid, 0, &mut samples);
+//!     assert_eq!(samples.len(), 7680);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod scenario {
+    //! Scenario files. Reading one checks every subframe of it, and an error names the line, the key and what is allowed.
+    //!
+    //! ```
+    //! use uplift::scenario::Scenario;
+    //!
+    //! let error = "[cell]\nid = 504\nn_rb = 25".parse::<Scenario>().unwrap_err();
+    //! assert_eq!((error.line(), error.key()), (Some(2), Some("cell.id")));
+    //! ```
+
+    pub use uplift_scenario::{
+        Carrier, Decided, Error, PlannedSubframe, Scenario, Subframes, Ue, Warning, json_schema,
+    };
+}
+
+pub mod control {
+    //! The UE's control plane, one subframe at a time: TS 36.213 7.2.2, 7.3, 8.2 and 10.
+    //!
+    //! ```
+    //! use uplift::control::{Assignment, Events, Group, Ue};
+    //! use uplift::lte::{Cell, PucchFormat};
+    //!
+    //! let ue = Ue::new(Group::new(Cell::new(42, 25)), None)?;
+    //! let mut assignment = Assignment::new(0, "1".parse()?);
+    //! assignment.n_cce = Some(6);
+    //! let mut events = Events::default();
+    //! events.downlink.push(assignment);
+    //!
+    //! let uplink = &ue.decide(4, &events)?[0];
+    //! let pucch = uplink.pucch.as_ref().unwrap();
+    //! assert_eq!((pucch.format, pucch.resource), (PucchFormat::F1a, 6));
+    //! assert!(uplink.decisions[0].clause.starts_with("TS 36.213"));
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_control::{
+        Assignment, AssignmentKind, Carrier, CellSrs, Codebook, Csi, CsiReport, Decision, Events, Format4Resource,
+        Format5Resource, Grant, Group, Harq, HarqScheme, Hypothesis, Payload, PeriodicCsi, PeriodicSrs, SecondPort,
+        TddMode, Ue, Uplink,
+    };
+}
+
+pub mod lte {
+    //! Cells, transmissions with their payload before coding, and the resource grid.
+    //!
+    //! ```
+    //! use uplift::lte::{Cell, Cluster, Pusch, Transmission, TransportBlock, transport_block_size};
+    //!
+    //! let cell = Cell::new(42, 25);
+    //! let data = vec![0xa5; transport_block_size(10, 6, 1).unwrap() / 8];
+    //! let mut pusch = Pusch::new(Cluster::new(2, 6), [TransportBlock::new(10, data)]);
+    //! Transmission::new(0x46, pusch.clone()).validate(&cell, 0)?;
+    //!
+    //! // No DFT has seven resource blocks.
+    //! pusch.prbs.count = 7;
+    //! assert!(Transmission::new(0x46, pusch).validate(&cell, 0).is_err());
+    //! # Ok::<(), uplift::lte::Invalid>(())
+    //! ```
+
+    pub use uplift_lte::{
+        Bits, Cell, Channel, Cluster, CodewordBits, Complex64, CoverOrder, CyclicPrefix, DmrsTable, Grid, InitialGrant,
+        Invalid, LayerCovers, Modulation, ParseBitsError, Pucch, PucchConfig, PucchFormat, PucchScheme, Pusch,
+        PuschScheme, Refusal, Srs, Subframe, SubframeKind, Transmission, TransportBlock, Uci, UciFloor, WalshPattern,
+        WalshSubsets, legal_widths, transport_block_size,
+    };
+}
+
+pub mod model {
+    //! The golden model, in `f64`. It shares no arithmetic with the core.
+    //!
+    //! ```
+    //! use uplift::lte::{Cell, Srs, Subframe, Transmission};
+    //! use uplift::model::Model;
+    //!
+    //! let sounding = Subframe::new(0, [Transmission::new(0x46, Srs::new(7))]);
+    //! let grid = Model::new().render(&Cell::new(42, 25), &sounding, 1)?;
+    //! // Every other subcarrier of four resource blocks, in the last symbol.
+    //! assert_eq!(grid.symbol(0, 13).iter().filter(|element| element.norm() > 0.5).count(), 24);
+    //! # Ok::<(), uplift::lte::Invalid>(())
+    //! ```
+
+    pub use uplift_model::{Model, ScFdma};
+}

@@ -1,12 +1,20 @@
 //! The `uplift` command.
 #![allow(dead_code, unused_imports, unused_macros)]
 
+mod backend;
 mod build_options;
 mod chart;
 mod console;
+mod doctor;
+mod example;
 mod exit;
+mod export;
+mod input;
 mod npy;
 mod output;
+mod plan;
+mod run;
+mod sending;
 mod sigmf;
 
 use std::process::ExitCode;
@@ -14,6 +22,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 /// An open LTE-Advanced uplink transmitter for FPGAs.
+///
+/// `uplift example` lists scenarios to start from.
 #[derive(Parser)]
 #[command(name = "uplift", version, after_help = exit::HELP)]
 struct Cli {
@@ -23,6 +33,18 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// List the built-in scenarios, or write one to start from
+    Example(example::Args),
+    /// Say what each UE sends in each subframe, and why
+    Plan(plan::Args),
+    /// Make a scenario's resource grid and waveform
+    Run(run::Args),
+    /// Write a scenario's command words, for a test bench or a design of your own
+    Export(export::Args),
+    /// Report which outside tools are present, and how to get the rest
+    Doctor(doctor::Args),
+    /// Print the JSON Schema of scenarios, for editors
+    Schema,
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -33,6 +55,12 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Example(args) => example::run(args),
+        Command::Plan(args) => plan::run(args),
+        Command::Run(args) => run::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Doctor(args) => doctor::run(args),
+        Command::Schema => output::write_file("-".as_ref(), uplift_scenario::json_schema()),
         Command::Completions { shell } => completions(shell),
     };
     exit::status(result.and_then(|()| console::finish()))
@@ -41,6 +69,5 @@ fn main() -> ExitCode {
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "uplift", &mut script);
-    console::print(format_args!("{}", String::from_utf8(script)?));
-    Ok(())
+    output::write_file("-".as_ref(), script)
 }

@@ -1,7 +1,5 @@
 //! A NumPy `.npy` file of `complex64`, written as the values come and without seeking.
 
-use std::path::Path;
-
 use num_complex::Complex64;
 
 use crate::output::{OutputFile, Outputs};
@@ -15,8 +13,7 @@ pub struct GridWriter {
 }
 
 impl GridWriter {
-    pub fn create(outputs: &mut Outputs, path: &Path, shape: [u64; 4]) -> anyhow::Result<Self> {
-        let mut file = outputs.create(path)?;
+    pub fn new(mut file: OutputFile, shape: [u64; 4]) -> anyhow::Result<Self> {
         file.write(header(shape))?;
         Ok(Self { file, bytes: Vec::new(), missing: shape.iter().product() })
     }

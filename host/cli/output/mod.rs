@@ -21,6 +21,7 @@ use staging::Staged;
 pub struct Outputs {
     inputs: Vec<PathBuf>,
     staged: Vec<Staged>,
+    names: Vec<String>,
     /// Files that were created and not yet finished.
     open: usize,
 }
@@ -30,7 +31,6 @@ pub struct OutputFile {
     name: PathBuf,
     writer: BufWriter<File>,
     is_staged: bool,
-    /// A reader that leaves early is no failure, unless it takes other results with it.
     is_only_result: bool,
 }
 
@@ -51,11 +51,13 @@ impl Outputs {
         let file = if is_staged { self.stage(path) } else { open_stream(path).bad_input() };
         let writer = BufWriter::with_capacity(1 << 16, file.with_context(|| cannot_write(path))?);
         self.open += 1;
+        self.names.push(path.display().to_string());
         Ok(OutputFile { name: path.to_owned(), writer, is_staged, is_only_result: false })
     }
 
     /// The hidden name under which another program should write `path`.
     pub fn reserve(&mut self, path: &Path) -> anyhow::Result<PathBuf> {
+        self.names.push(path.display().to_string());
         if is_stream(path) {
             return Ok(if path == Path::new("-") { "/dev/stdout".into() } else { path.to_owned() });
         }
@@ -79,6 +81,11 @@ impl Outputs {
         let mut file = self.create(path)?;
         file.write(contents)?;
         self.finish(file)
+    }
+
+    /// The files so far, as the user named them.
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
 
     /// Puts every file in its place.
@@ -109,6 +116,11 @@ impl Outputs {
 }
 
 impl OutputFile {
+    /// Says whether the command has no other result, so that it can end quietly if this one's reader leaves.
+    pub fn only_result(self, is_only_result: bool) -> Self {
+        Self { is_only_result, ..self }
+    }
+
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
         self.writer.write_all(bytes.as_ref()).map_err(|error| self.explain(error))
     }
@@ -124,8 +136,7 @@ impl OutputFile {
 /// Writes the only file of a command.
 pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> anyhow::Result<()> {
     let mut outputs = Outputs::new();
-    let mut file = outputs.create(path)?;
-    file.is_only_result = true;
+    let mut file = outputs.create(path)?.only_result(true);
     file.write(contents)?;
     outputs.finish(file)?;
     outputs.commit()

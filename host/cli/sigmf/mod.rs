@@ -13,6 +13,9 @@ use num_complex::Complex64;
 pub use reader::Recording;
 pub use writer::{Annotation, Description, RecordingWriter};
 
+/// The sample steps of a 16-bit file at full scale.
+pub const FULL_SCALE: f64 = 32768.0;
+
 const META: &str = ".sigmf-meta";
 const DATA: &str = ".sigmf-data";
 
@@ -40,7 +43,7 @@ impl Datatype {
     pub fn encode(self, samples: &[Complex64], bytes: &mut Vec<u8>) {
         match self {
             Self::Cf32Le => pack(samples, bytes, |part| (part as f32).to_le_bytes()),
-            Self::Ci16Le => pack(samples, bytes, |part| ((part * 32768.0).round() as i16).to_le_bytes()),
+            Self::Ci16Le => pack(samples, bytes, |part| ((part * FULL_SCALE).round() as i16).to_le_bytes()),
         }
     }
 }

@@ -1,0 +1,114 @@
+//! `uplift export`: the command words of a scenario, for a test bench or a processor that has no driver.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+use uplift_driver::Commands;
+
+use crate::backend::{self, Levels};
+use crate::build_options::BuildOptions;
+use crate::console::{self, count, outln};
+use crate::exit::refuse;
+use crate::input::{self, CarrierName};
+use crate::output::{self, Outputs};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The scenario, in TOML or JSON
+    scenario: PathBuf,
+    /// The file to write: one 32-bit word to a line in hex, as $readmemh reads it
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Write each word as four bytes instead, the lowest first
+    #[arg(long)]
+    binary: bool,
+    /// Ask the core for only this output [default: all that the build has]
+    #[arg(long, ignore_case = true)]
+    only: Option<Stream>,
+    #[command(flatten)]
+    levels: Levels,
+    /// The carrier to export
+    #[arg(long, default_value = "primary", ignore_case = true)]
+    carrier: CarrierName,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    build: BuildOptions,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Stream {
+    Grid,
+    #[value(alias = "iq")]
+    Waveform,
+}
+
+/// What a client needs to know to read the core's answer.
+#[derive(Default, Serialize)]
+struct Report {
+    subframes: u64,
+    ports: usize,
+    words: usize,
+    grid_beats: usize,
+    iq_beats: usize,
+    grid_scale: f64,
+    iq_gain: Option<f64>,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let build = args.build.build()?;
+    let waveform = args.only.map_or(build.waveform(), |only| only == Stream::Waveform);
+    if args.json && output::is_stdout(&args.output) {
+        refuse!("only one of --output and --json can use standard output");
+    }
+    if args.levels.iq_gain.is_some() && !waveform {
+        refuse!("--iq-gain sets the level of the waveform, which these commands do not ask for");
+    }
+    let scenario = input::load(&args.scenario)?;
+    let index = args.carrier.index(&scenario)?;
+    let carrier = &scenario.carriers()[index];
+
+    // A client cannot follow a scale that changes from subframe to subframe.
+    let grid_scale =
+        args.levels.grid_scale.map_or_else(|| backend::survey(&scenario, index).map(|s| s.grid_scale()), Ok)?;
+    let levels = Levels { grid_scale: Some(grid_scale), ..args.levels };
+    let settings = levels.settings(&scenario, index, args.only != Some(Stream::Waveform), waveform)?;
+    let mut translator = backend::translator(carrier, build, settings)?;
+
+    let mut outputs = Outputs::sparing(&args.scenario);
+    let mut file = outputs.create(&args.output)?.only_result(true);
+    let (subframes, iq_gain) = (scenario.subframe_count(), settings.waveform_gain);
+    let mut report = Report { subframes, ports: carrier.ports, grid_scale, iq_gain, ..Report::default() };
+    let mut commands = Commands::new();
+    for subframe in console::progress(subframes, "subframes").wrap_iter(input::subframes(&scenario, index)) {
+        commands.clear();
+        translator.translate(&subframe?, &mut commands)?;
+        for &word in commands.words() {
+            if args.binary { file.write(word.to_le_bytes()) } else { file.write(hex_line(word)) }?;
+        }
+        report.words += commands.words().len();
+        report.grid_beats += commands.grid_beats();
+        report.iq_beats += commands.iq_beats();
+    }
+    outputs.finish(file)?;
+    outputs.commit()?;
+
+    if args.json {
+        console::print_json(&report)?;
+    } else if !output::is_stdout(&args.output) {
+        let Report { words, grid_beats, iq_beats, .. } = report;
+        let gain = iq_gain.map_or(String::new(), |gain| format!(" --iq-gain {gain}"));
+        outln!("wrote {}: {words} words for {}", args.output.display(), count(subframes, "subframe"));
+        outln!(
+            "the core answers with {grid_beats} grid beats and {iq_beats} samples, at --grid-scale {grid_scale}{gain}"
+        );
+    }
+    Ok(())
+}
+
+fn hex_line(word: u32) -> [u8; 9] {
+    std::array::from_fn(
+        |place| if place < 8 { b"0123456789abcdef"[(word >> (28 - 4 * place)) as usize & 15] } else { b'\n' },
+    )
+}
