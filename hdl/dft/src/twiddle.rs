@@ -139,15 +139,15 @@ impl Logic for Twiddle {
             self.sine.next = self.root_5.q.val().im;
         }
         self.re.enable.next = true;
-        self.re.x[0].next = self.x.val().re;
-        self.re.c[0].next = self.root_5.q.val().re;
-        self.re.x[1].next = self.x.val().im;
-        self.re.c[1].next = !self.sine.val();
+        self.re.x.next = self.x.val().re;
+        self.re.c.next = self.root_5.q.val().re;
+        self.re.x2[0].next = self.x.val().im;
+        self.re.c2[0].next = !self.sine.val();
         self.im.enable.next = true;
-        self.im.x[0].next = self.x.val().im;
-        self.im.c[0].next = self.root_5.q.val().re;
-        self.im.x[1].next = self.x.val().re;
-        self.im.c[1].next = self.sine.val();
+        self.im.x.next = self.x.val().im;
+        self.im.c.next = self.root_5.q.val().re;
+        self.im.x2[0].next = self.x.val().re;
+        self.im.c2[0].next = self.sine.val();
         self.y.next.re = self.re.y.val();
         self.y.next.im = self.im.y.val();
     }

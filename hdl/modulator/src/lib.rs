@@ -1,1 +1,151 @@
-//! SC-FDMA modulation in rust-hdl: IFFT, half-subcarrier shift and cyclic prefix.
+//! SC-FDMA modulation in rust-hdl: IFFT, half-subcarrier shift and cyclic prefix (TS 36.211 5.6).
+//!
+//! ```text
+//! subcarriers ─► feeder ─► IFFT per port ─► gain, writer ─► two symbols of RAM ─► reader, prefix ─► samples
+//! ```
+//!
+//! Inside the IFFT a sample takes two clocks, I and then Q. That halves the adders, the multipliers and the width of the
+//! delay lines, so each port has an IFFT of its own and a symbol of N points takes 2 N clocks on any number of ports.
+
+mod feeder;
+mod ifft;
+mod reader;
+mod rotate;
+mod stage;
+mod writer;
+
+use rust_hdl::prelude::*;
+use uplift_primitives::{Fifo, Ram, Sink, Source, Storage, constant, several};
+
+use crate::feeder::Feeder;
+use crate::ifft::{Ifft, Serial};
+use crate::reader::Reader;
+use crate::writer::{Stored, Writer};
+
+/// The announcement of a symbol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Symbol {
+    /// Subcarriers, in blocks of 12. Fewer than N.
+    pub blocks: Bits<7>,
+    /// N = 128 * 2^fft.
+    pub fft: Bits<3>,
+    /// N_CP, less than N.
+    pub prefix: Bits<10>,
+    /// Sample steps for a subcarrier of 2^14.
+    pub gain: Bits<14>,
+}
+
+/// One subcarrier of four ports: 18 bits each of I and Q, port 0's I lowest.
+pub type Subcarrier = Bits<144>;
+
+/// One sample of four ports.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Iq {
+    /// 16 bits each of I and Q, port 0's I lowest.
+    pub ports: Bits<128>,
+    /// The symbol's last sample.
+    pub last: Bit,
+}
+
+/// s(n) = gain 2^-14 Σ a(k) exp(j 2π (k + 1/2) n / N) for n = -N_CP..N, with k = 0 the first subcarrier above the centre.
+///
+/// Each symbol is announced on `symbols`, and its subcarriers follow on `subcarriers`, lowest first.
+#[derive(LogicBlock)]
+pub struct Modulator {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub symbols: Sink<Symbol>,
+    pub subcarriers: Sink<Subcarrier>,
+    pub samples: Source<Iq>,
+    /// A value was saturated.
+    pub clipped: Signal<Out, Bit>,
+    feeder: Feeder,
+    iffts: Vec<Ifft>,
+    /// The symbols that are in the IFFTs.
+    transforming: Fifo<Symbol>,
+    /// The IFFTs' output, 18 bits a port.
+    transformed: Fifo<Bits<72>>,
+    writer: Writer,
+    banks: Vec<Ram<Stored, 12>>,
+    reader: Reader,
+    lanes: Vec<Constant<Bits<8>>>,
+    port: Signal<Local, Serial>,
+    all_ports: Signal<Local, Bits<72>>,
+    any_clipped: Signal<Local, Bit>,
+    was_clipped: DFF<Bit>,
+}
+
+impl Modulator {
+    /// A modulator for 1 to 4 `ports`, and sizes from 128 to `max_size`.
+    pub fn new(ports: usize, max_size: usize) -> Self {
+        let iffts = several(ports, || Ifft::new(max_size));
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            symbols: Default::default(),
+            subcarriers: Default::default(),
+            samples: Default::default(),
+            clipped: Default::default(),
+            feeder: Feeder::new(ports),
+            transforming: Fifo::new(4),
+            transformed: Fifo::after_pipeline(16, Feeder::LATENCY + iffts[0].stopping_distance()),
+            iffts,
+            writer: Writer::new(ports, max_size),
+            banks: several(ports, || Ram::new(2 * max_size, Storage::Block)),
+            reader: Reader::new(ports, max_size),
+            lanes: (0..ports).map(|port| constant(18 * port)).collect(),
+            port: Default::default(),
+            all_ports: Default::default(),
+            any_clipped: Default::default(),
+            was_clipped: Default::default(),
+        }
+    }
+}
+
+impl Logic for Modulator {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, was_clipped);
+        clock!(self, clock, feeder, transforming, transformed, writer, reader);
+        self.feeder.reset.next = self.reset.val();
+        self.transforming.reset.next = self.reset.val();
+        self.transformed.reset.next = self.reset.val();
+        self.writer.reset.next = self.reset.val();
+        self.reader.reset.next = self.reset.val();
+
+        Sink::<Symbol>::link(&mut self.symbols, &mut self.feeder.symbols);
+        Sink::<Subcarrier>::link(&mut self.subcarriers, &mut self.feeder.subcarriers);
+        Source::<Symbol>::join(&mut self.feeder.started, &mut self.transforming.sink);
+        Source::<Symbol>::join(&mut self.transforming.source, &mut self.writer.symbols);
+        Source::<Bits<72>>::join(&mut self.transformed.source, &mut self.writer.values);
+        Source::<Symbol>::join(&mut self.writer.written, &mut self.reader.symbols);
+        Source::<Iq>::link(&mut self.samples, &mut self.reader.samples);
+        self.feeder.room.next = self.transformed.room.val();
+        self.feeder.drained.next = self.transforming.empty.val();
+
+        self.all_ports.next = 0.into();
+        self.any_clipped.next = self.writer.clipped.val();
+        for i in 0..self.iffts.len() {
+            self.iffts[i].clock.next = self.clock.val();
+            self.iffts[i].reset.next = self.reset.val();
+            self.iffts[i].fft.next = self.feeder.fft.val();
+            self.iffts[i].x.next = self.feeder.y[i].val();
+            self.port.next = self.iffts[i].y.val();
+            self.all_ports.next =
+                self.all_ports.val() | (bit_cast::<72, 18>(self.port.val().value) << self.lanes[i].val());
+            self.any_clipped.next = self.any_clipped.val() || self.iffts[i].clipped.val();
+
+            self.banks[i].clock.next = self.clock.val();
+            self.banks[i].write_enable.next = self.writer.write_enable.val();
+            self.banks[i].write_address.next = self.writer.write_address.val();
+            self.banks[i].write_data.next = self.writer.write_data[i].val();
+            self.banks[i].read_enable.next = true;
+            self.banks[i].read_address.next = self.reader.read_address.val();
+            self.reader.read_data[i].next = self.banks[i].read_data.val();
+        }
+        self.transformed.sink.valid.next = self.port.val().step && self.port.val().valid;
+        self.transformed.sink.data.next = self.all_ports.val();
+        self.was_clipped.d.next = self.any_clipped.val() && !self.reset.val();
+        self.clipped.next = self.was_clipped.q.val();
+    }
+}

@@ -5,7 +5,8 @@
 //! The leaves exist only as Verilog: designs are simulated from what [`emit`] returns.
 //!
 //! Two more rules keep `#[hdl_gen]` code honest. An expression whose Verilog would keep a carry that Rust drops goes
-//! through a `Local` first. An output is assigned once on each path, since Icarus can loop on a default that is then
+//! through a `Local` first, as does a signal with a loop index before a cast or a field is taken of it.
+//! An output is assigned once on each path, since Icarus can loop on a default that is then
 //! overridden.
 
 mod adder;
@@ -21,7 +22,7 @@ pub use adder::AddSubtract;
 pub use delay::{Delay, ValidDelay};
 pub use fifo::Fifo;
 pub use memory::{Ram, Rom, SplitRam, Storage};
-pub use product::{ProductSum, coefficient};
+pub use product::{Product, ProductSum, coefficient};
 pub use resize::{Resize, Rounding};
 pub use stream::{Sample, Sink, Source};
 pub use verilog::emit;

@@ -29,9 +29,9 @@ impl Logic for Multiplier {
     }
 }
 
-/// A multiplier between registers of its own, which the placer is free to put next to it. Latency 2.
+/// p = x * c, signed, between registers of its own that the placer is free to put next to the multiplier.
 #[derive(LogicBlock, Default)]
-struct Product {
+pub struct Product {
     pub clock: Signal<In, Clock>,
     pub enable: Signal<In, Bit>,
     pub x: Signal<In, Bits<18>>,
@@ -41,6 +41,11 @@ struct Product {
     x_held: DFF<Bits<18>>,
     c_held: DFF<Bits<18>>,
     p_held: DFF<Bits<36>>,
+}
+
+impl Product {
+    /// Enabled clocks from `x` and `c` to `p`.
+    pub const LATENCY: usize = 2;
 }
 
 impl Logic for Product {
@@ -63,8 +68,11 @@ impl Logic for Product {
 pub struct ProductSum<const O: usize> {
     pub clock: Signal<In, Clock>,
     pub enable: Signal<In, Bit>,
-    pub x: Vec<Signal<In, Bits<18>>>,
-    pub c: Vec<Signal<In, Bits<18>>>,
+    pub x: Signal<In, Bits<18>>,
+    pub c: Signal<In, Bits<18>>,
+    /// The second product's factors, if there is one.
+    pub x2: Vec<Signal<In, Bits<18>>>,
+    pub c2: Vec<Signal<In, Bits<18>>>,
     pub y: Signal<Out, Bits<O>>,
     /// `y` was saturated.
     pub clipped: Signal<Out, Bit>,
@@ -80,15 +88,17 @@ pub struct ProductSum<const O: usize> {
 
 impl<const O: usize> ProductSum<O> {
     /// Enabled clocks from `x` and `c` to `y`.
-    pub const LATENCY: usize = 4;
+    pub const LATENCY: usize = Product::LATENCY + 2;
 
     /// For results that are known to fit.
     pub fn new(terms: usize, shift: i32) -> Self {
         Self {
             clock: Default::default(),
             enable: Default::default(),
-            x: several(terms, Signal::default),
-            c: several(terms, Signal::default),
+            x: Default::default(),
+            c: Default::default(),
+            x2: several(terms - 1, Signal::default),
+            c2: several(terms - 1, Signal::default),
             y: Default::default(),
             clipped: Default::default(),
             products: several(terms, Product::default),
@@ -111,12 +121,16 @@ impl<const O: usize> Logic for ProductSum<O> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, sum, rounded, overflow);
+        self.products[0].x.next = self.x.val();
+        self.products[0].c.next = self.c.val();
+        for i in 0..self.x2.len() {
+            self.products[i + 1].x.next = self.x2[i].val();
+            self.products[i + 1].c.next = self.c2[i].val();
+        }
         self.total.next = 0.into();
         for i in 0..self.products.len() {
             self.products[i].clock.next = self.clock.val();
             self.products[i].enable.next = self.enable.val();
-            self.products[i].x.next = self.x[i].val();
-            self.products[i].c.next = self.c[i].val();
             self.total.next = self.total.val() + (self.products[i].p.val() & self.useful.val());
         }
         self.round.x.next = self.sum.q.val();
