@@ -1,1 +1,234 @@
 //! The Uplift core in rust-hdl: from command words to grid and waveform.
+//!
+//! ```text
+//!                     ┌─ QAM point ─┐
+//! words ─► decoder ─► ┤             ├─► rotator ─► DFT ─► mapper ─► grid ─► readout ─┬─► grid output
+//!             │       └─ phase ─────┘                       ▲                        └─► modulator ─► IQ output
+//!             └──────────────── tasks ──────────────────────┘
+//! ```
+//!
+//! Sequences pass through the DFT untransformed, so that runs and symbol ends stay in one order, and a symbol's runs can
+//! enter while the symbol before is still on its way.
+
+mod check;
+mod cordic;
+mod decoder;
+mod grid;
+mod mapper;
+mod phase;
+mod port;
+mod qam;
+mod readout;
+mod scale;
+mod source;
+mod words;
+
+use rust_hdl::prelude::*;
+use uplift_command::format::{GRID_BITS, GRID_LANE_BITS};
+use uplift_command::{BLOCK, Build};
+use uplift_dft::{Bin, Dft, Frame, Input};
+use uplift_modulator::{Iq, Modulator};
+use uplift_primitives::{Fifo, Resize, Source, constant, emit, several};
+
+use crate::decoder::Decoder;
+use crate::grid::Grid;
+use crate::mapper::Mapper;
+use crate::readout::Readout;
+use crate::source::ValueSource;
+use crate::words::{StatusWord, Task};
+
+/// The name of the core's top module.
+pub const TOP: &str = "uplift_core";
+
+/// The core as one self-contained Verilog file, whose top module is [`TOP`].
+pub fn verilog(build: Build) -> String {
+    emit(Core::new(build), TOP)
+}
+
+/// The core. Its ports have the same widths in every build; those of absent antenna ports and stages stay zero.
+#[derive(LogicBlock)]
+pub struct Core {
+    pub clock: Signal<In, Clock>,
+    /// Synchronous, active high. One clock is enough.
+    pub reset: Signal<In, Bit>,
+    pub s_axis_tdata: Signal<In, Bits<32>>,
+    pub s_axis_tvalid: Signal<In, Bit>,
+    pub s_axis_tready: Signal<Out, Bit>,
+    pub m_axis_grid_tdata: Signal<Out, Bits<192>>,
+    pub m_axis_grid_tvalid: Signal<Out, Bit>,
+    pub m_axis_grid_tready: Signal<In, Bit>,
+    pub m_axis_grid_tlast: Signal<Out, Bit>,
+    pub m_axis_iq_tdata: Signal<Out, Bits<128>>,
+    pub m_axis_iq_tvalid: Signal<Out, Bit>,
+    pub m_axis_iq_tready: Signal<In, Bit>,
+    pub m_axis_iq_tlast: Signal<Out, Bit>,
+    pub status: Signal<Out, Bits<32>>,
+    pub capabilities: Signal<Out, Bits<32>>,
+    /// `reset` from a register, so that its fan-out has a whole clock. The ports look reset meanwhile.
+    resetting: DFF<Bit>,
+    words: Fifo<Bits<32>>,
+    decoder: Decoder,
+    source: ValueSource,
+    dft: Dft,
+    tasks: Fifo<Task>,
+    mapper: Mapper,
+    grid: Grid,
+    readout: Readout,
+    /// At most one.
+    modulator: Vec<Modulator>,
+    sample: Signal<Local, Iq>,
+    sample_valid: Signal<Local, Bit>,
+    sample_clipped: Signal<Local, Bit>,
+    subcarrier: Signal<Local, Bits<144>>,
+    widen: Vec<Resize<GRID_BITS, GRID_LANE_BITS>>,
+    narrow_at: Vec<Constant<Bits<8>>>,
+    wide_at: Vec<Constant<Bits<8>>>,
+    lane: Signal<Local, Bits<GRID_LANE_BITS>>,
+    lanes: Signal<Local, Bits<192>>,
+    swap: Signal<Local, Bit>,
+    report: DFF<StatusWord>,
+    built_with: Constant<Bits<32>>,
+}
+
+impl Core {
+    /// A core with the given options.
+    pub fn new(build: Build) -> Self {
+        let (parts, subcarriers) = (2 * build.ports(), BLOCK * build.max_prb());
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            s_axis_tdata: Default::default(),
+            s_axis_tvalid: Default::default(),
+            s_axis_tready: Default::default(),
+            m_axis_grid_tdata: Default::default(),
+            m_axis_grid_tvalid: Default::default(),
+            m_axis_grid_tready: Default::default(),
+            m_axis_grid_tlast: Default::default(),
+            m_axis_iq_tdata: Default::default(),
+            m_axis_iq_tvalid: Default::default(),
+            m_axis_iq_tready: Default::default(),
+            m_axis_iq_tlast: Default::default(),
+            status: Default::default(),
+            capabilities: Default::default(),
+            resetting: Default::default(),
+            words: Fifo::new(16),
+            decoder: Decoder::new(build),
+            source: Default::default(),
+            dft: Dft::new(build.max_prb()),
+            tasks: Fifo::new(16),
+            mapper: Default::default(),
+            grid: Grid::new(build.ports(), subcarriers),
+            readout: Readout::new(subcarriers),
+            modulator: several(build.waveform().into(), || Modulator::new(build.ports(), build.max_fft_size())),
+            sample: Default::default(),
+            sample_valid: Default::default(),
+            sample_clipped: Default::default(),
+            subcarrier: Default::default(),
+            widen: several(parts, Resize::default),
+            narrow_at: (0..parts).map(|part| constant(GRID_BITS * part)).collect(),
+            wide_at: (0..parts).map(|part| constant(GRID_LANE_BITS * part)).collect(),
+            lane: Default::default(),
+            lanes: Default::default(),
+            swap: Default::default(),
+            report: Default::default(),
+            built_with: constant(build.encode()),
+        }
+    }
+}
+
+impl Logic for Core {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, resetting, report);
+        clock!(self, clock, words, decoder, source, dft, tasks, mapper, grid, readout);
+        self.resetting.d.next = self.reset.val();
+        self.words.reset.next = self.resetting.q.val();
+        self.decoder.reset.next = self.resetting.q.val();
+        self.source.reset.next = self.resetting.q.val();
+        self.dft.reset.next = self.resetting.q.val();
+        self.tasks.reset.next = self.resetting.q.val();
+        self.mapper.reset.next = self.resetting.q.val();
+        self.grid.reset.next = self.resetting.q.val();
+        self.readout.reset.next = self.resetting.q.val();
+
+        self.words.sink.valid.next = self.s_axis_tvalid.val();
+        self.words.sink.data.next = self.s_axis_tdata.val();
+        self.s_axis_tready.next = self.words.sink.ready.val() && !self.resetting.q.val();
+        Source::<Bits<32>>::join(&mut self.words.source, &mut self.decoder.words);
+        self.source.command.next = self.decoder.command.val();
+        self.source.load.next = self.decoder.load.val();
+        self.source.step.next = self.decoder.step.val();
+        self.source.word.next = self.words.source.data.val();
+        self.decoder.needs_word.next = self.source.needs_word.val();
+        self.decoder.room.next = self.source.room.val();
+        Source::<Frame>::join(&mut self.decoder.frames, &mut self.dft.frames);
+        Source::<Input>::join(&mut self.source.values, &mut self.dft.samples);
+        Source::<Task>::join(&mut self.decoder.tasks, &mut self.tasks.sink);
+        Source::<Task>::join(&mut self.tasks.source, &mut self.mapper.tasks);
+        Source::<Bin>::join(&mut self.dft.bins, &mut self.mapper.bins);
+        Source::<Task>::join(&mut self.mapper.symbols, &mut self.readout.symbols);
+        self.swap.next = self.mapper.symbols.valid.val() && self.readout.symbols.ready.val();
+        self.grid.swap.next = self.swap.val();
+        self.grid.add.next = self.mapper.add.val();
+        self.grid.addend.next = self.mapper.addend.val();
+        self.grid.route.next = self.mapper.route.val();
+        self.grid.take.next = self.readout.take.val();
+        self.readout.taken.next = self.grid.taken.val();
+
+        self.subcarrier.next = self.readout.grid.data.val().ports;
+        self.lanes.next = 0.into();
+        for i in 0..self.widen.len() {
+            self.widen[i].x.next = self.subcarrier.val().get_bits::<GRID_BITS>(self.narrow_at[i].val().index());
+            self.lane.next = self.widen[i].y.val();
+            self.lanes.next =
+                self.lanes.val() | (bit_cast::<192, GRID_LANE_BITS>(self.lane.val()) << self.wide_at[i].val());
+        }
+        self.m_axis_grid_tdata.next = self.lanes.val();
+        self.m_axis_grid_tvalid.next = self.readout.grid.valid.val() && !self.resetting.q.val();
+        self.m_axis_grid_tlast.next = self.readout.grid.data.val().last;
+        self.readout.grid.ready.next = self.m_axis_grid_tready.val();
+
+        // Without a modulator the decoder lets no symbol ask for one.
+        self.readout.waveform_symbols.ready.next = true;
+        self.readout.waveform.ready.next = true;
+        self.sample.next.ports = 0.into();
+        self.sample.next.last = false;
+        self.sample_valid.next = false;
+        self.sample_clipped.next = false;
+        for i in 0..self.modulator.len() {
+            self.modulator[i].clock.next = self.clock.val();
+            self.modulator[i].reset.next = self.resetting.q.val();
+            self.modulator[i].symbols.valid.next = self.readout.waveform_symbols.valid.val();
+            self.modulator[i].symbols.data.next = self.readout.waveform_symbols.data.val();
+            self.readout.waveform_symbols.ready.next = self.modulator[i].symbols.ready.val();
+            self.modulator[i].subcarriers.valid.next = self.readout.waveform.valid.val();
+            self.modulator[i].subcarriers.data.next = self.readout.waveform.data.val();
+            self.readout.waveform.ready.next = self.modulator[i].subcarriers.ready.val();
+            self.modulator[i].samples.ready.next = self.m_axis_iq_tready.val();
+            self.sample.next = self.modulator[i].samples.data.val();
+            self.sample_valid.next = self.modulator[i].samples.valid.val();
+            self.sample_clipped.next = self.modulator[i].clipped.val();
+        }
+        self.m_axis_iq_tdata.next = self.sample.val().ports;
+        self.m_axis_iq_tvalid.next = self.sample_valid.val() && !self.resetting.q.val();
+        self.m_axis_iq_tlast.next = self.sample.val().last;
+
+        self.report.d.next.fault = self.decoder.fault.val();
+        if self.source.clipped.val() || self.mapper.clipped.val() || self.grid.clipped.val() {
+            self.report.d.next.grid_saturated = 1.into();
+        }
+        if self.sample_clipped.val() {
+            self.report.d.next.waveform_saturated = 1.into();
+        }
+        // A SYNC clears the flags when it gets here, behind the runs that it discards.
+        if self.swap.val() && self.mapper.symbols.data.val().discards {
+            self.report.d.next.grid_saturated = 0.into();
+            self.report.d.next.waveform_saturated = 0.into();
+        }
+        if self.reset.val() || self.resetting.q.val() {
+            self.report.d.next = bits::<32>(0).into();
+        }
+        self.status.next = self.report.q.val().into();
+        self.capabilities.next = self.built_with.val();
+    }
+}

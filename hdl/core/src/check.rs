@@ -1,0 +1,191 @@
+//! Decides whether a command is one that this build can carry out.
+
+use rust_hdl::prelude::*;
+use uplift_command::{Build, Fault, word as opcode};
+use uplift_dft::Size;
+use uplift_primitives::{Rom, Storage, constant, word};
+
+use crate::words::{Cluster, Command, EmitHead, Gain, QamHead, Route, SequenceHead};
+
+/// What follows from a length in blocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Length {
+    /// Within this build's widest band.
+    fits: Bit,
+    /// The DFT's size code, or 0.
+    size: Bits<6>,
+    exponent: Bits<5>,
+}
+
+/// Its outputs follow the head word by two clocks, and the other inputs by one.
+#[derive(LogicBlock)]
+pub(crate) struct Check {
+    pub clock: Signal<In, Clock>,
+    pub command: Signal<In, Command>,
+    /// The highest subcarrier that the symbol's runs have reached.
+    pub reach: Signal<In, Bits<12>>,
+    /// A [`Fault`], or 0.
+    pub fault: Signal<Out, Bits<4>>,
+    /// The command's length in values.
+    pub values: Signal<Out, Bits<11>>,
+    /// The run's size code for the DFT.
+    pub size: Signal<Out, Bits<6>>,
+    /// The shift that is left for the mapper after the DFT's own.
+    pub shift: Signal<Out, Bits<5>>,
+    qam: Signal<Local, QamHead>,
+    sequence_head: Signal<Local, SequenceHead>,
+    emit: Signal<Local, EmitHead>,
+    route: Signal<Local, Route>,
+    gain: Signal<Local, Gain>,
+    cluster: Signal<Local, Cluster>,
+    length: Rom<Length, 7>,
+    twelve_times: DFF<Bits<11>>,
+    is_qam: DFF<Bit>,
+    is_emit: DFF<Bit>,
+    /// The bits that a number below the IFFT's size does not have.
+    beyond_fft: DFF<Bits<11>>,
+    remaining_shift: Signal<Local, Bits<6>>,
+    shift_left: DFF<Bits<5>>,
+    malformed: DFF<Bit>,
+    bad_length: DFF<Bit>,
+    bad_value: DFF<Bit>,
+    bad_port: DFF<Bit>,
+    bad_band: DFF<Bit>,
+    bad_waveform: DFF<Bit>,
+    qam_opcode: Constant<Bits<4>>,
+    emit_opcode: Constant<Bits<4>>,
+    absent_ports: Constant<Bits<4>>,
+    /// How many IFFT sizes this build has.
+    fft_sizes: Constant<Bits<3>>,
+    codes: [Constant<Bits<4>>; 6],
+}
+
+impl Check {
+    pub fn new(build: Build) -> Self {
+        let lengths = (0..128).map(|blocks| {
+            let fits = (1..=build.max_prb()).contains(&blocks);
+            let size = Size::of(blocks).filter(|_| fits).unwrap_or(Size::BYPASS);
+            Length { fits, size: word(size.code), exponent: word(size.exponent) }
+        });
+        let faults = [Fault::Malformed, Fault::Length, Fault::Value, Fault::Port, Fault::Band, Fault::Waveform];
+        Self {
+            clock: Default::default(),
+            command: Default::default(),
+            reach: Default::default(),
+            fault: Default::default(),
+            values: Default::default(),
+            size: Default::default(),
+            shift: Default::default(),
+            qam: Default::default(),
+            sequence_head: Default::default(),
+            emit: Default::default(),
+            route: Default::default(),
+            gain: Default::default(),
+            cluster: Default::default(),
+            length: Rom::new(lengths, Storage::Fabric),
+            twelve_times: Default::default(),
+            is_qam: Default::default(),
+            is_emit: Default::default(),
+            beyond_fft: Default::default(),
+            remaining_shift: Default::default(),
+            shift_left: Default::default(),
+            malformed: Default::default(),
+            bad_length: Default::default(),
+            bad_value: Default::default(),
+            bad_port: Default::default(),
+            bad_band: Default::default(),
+            bad_waveform: Default::default(),
+            qam_opcode: constant(opcode::QAM),
+            emit_opcode: constant(opcode::EMIT),
+            absent_ports: constant(-1 << build.ports()),
+            fft_sizes: constant(if build.waveform() { build.max_fft_size().ilog2() - 6 } else { 0 }),
+            codes: faults.map(|fault| constant(fault as u8)),
+        }
+    }
+}
+
+impl Logic for Check {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, twelve_times, is_qam, is_emit, beyond_fft, shift_left);
+        dff_setup!(self, clock, malformed, bad_length, bad_value, bad_port, bad_band, bad_waveform);
+        clock!(self, clock, length);
+        self.qam.next = self.command.val().head.into();
+        self.sequence_head.next = self.command.val().head.into();
+        self.emit.next = self.command.val().head.into();
+        self.route.next = self.command.val().second.into();
+        self.gain.next = self.command.val().second.into();
+        self.cluster.next = self.command.val().cluster.into();
+
+        // Every head has its length and its opcode in the same place.
+        self.length.enable.next = true;
+        self.length.address.next = self.qam.val().blocks;
+        self.twelve_times.d.next =
+            (bit_cast::<11, 7>(self.qam.val().blocks) << 3) + (bit_cast::<11, 7>(self.qam.val().blocks) << 2);
+        self.is_qam.d.next = self.qam.val().opcode == self.qam_opcode.val();
+        self.is_emit.d.next = self.qam.val().opcode == self.emit_opcode.val();
+        self.beyond_fft.d.next = bits::<11>(0x780) << self.emit.val().fft;
+        self.remaining_shift.next =
+            bit_cast::<6, 5>(self.cluster.val().shift) - bit_cast::<6, 5>(self.length.data.val().exponent);
+
+        if self.is_emit.q.val() {
+            self.malformed.d.next = self.emit.val().reserved.any() || self.gain.val().reserved.any();
+            self.bad_length.d.next = !self.length.data.val().fits;
+            self.bad_value.d.next = false;
+        } else if self.is_qam.q.val() {
+            self.malformed.d.next =
+                self.qam.val().reserved.any() || self.route.val().reserved.any() || self.cluster.val().reserved.any();
+            self.bad_length.d.next = !self.length.data.val().size.any();
+            self.bad_value.d.next = !self.route.val().stride.any()
+                || self.remaining_shift.val().get_bit(5)
+                || !self.qam.val().modulation.any()
+                || (self.qam.val().modulation & 4).any()
+                || (self.qam.val().time_shift & 12) == 12
+                || ((self.qam.val().time_shift.any() || self.qam.val().flip.any())
+                    && (self.qam.val().blocks != 1 || self.qam.val().modulation != 1));
+        } else {
+            self.malformed.d.next = self.sequence_head.val().reserved.any()
+                || self.route.val().reserved.any()
+                || self.cluster.val().reserved.any();
+            self.bad_length.d.next = !self.length.data.val().fits
+                || (self.sequence_head.val().tabulated.any()
+                    && self.qam.val().blocks != 1
+                    && self.qam.val().blocks != 2);
+            self.bad_value.d.next = !self.route.val().stride.any() || (self.sequence_head.val().group & 30) == 30;
+        }
+        self.bad_port.d.next = !self.is_emit.q.val() && (self.route.val().ports & self.absent_ports.val()).any();
+        self.bad_band.d.next =
+            self.is_emit.q.val() && self.reach.val() >= bit_cast::<12, 11>(self.twelve_times.q.val());
+        self.bad_waveform.d.next = self.is_emit.q.val()
+            && self.emit.val().waveform.any()
+            && (self.emit.val().fft >= self.fft_sizes.val()
+                || ((self.twelve_times.q.val() | bit_cast::<11, 10>(self.emit.val().prefix))
+                    & self.beyond_fft.q.val())
+                .any());
+
+        if self.is_qam.q.val() {
+            self.shift_left.d.next = self.remaining_shift.val().get_bits::<5>(0);
+            self.size.next = self.length.data.val().size;
+        } else {
+            self.shift_left.d.next = self.cluster.val().shift;
+            self.size.next = 0.into();
+        }
+        self.shift.next = self.shift_left.q.val();
+        self.values.next = self.twelve_times.q.val();
+        if self.malformed.q.val() {
+            self.fault.next = self.codes[0].val();
+        } else if self.bad_length.q.val() {
+            self.fault.next = self.codes[1].val();
+        } else if self.bad_value.q.val() {
+            self.fault.next = self.codes[2].val();
+        } else if self.bad_port.q.val() {
+            self.fault.next = self.codes[3].val();
+        } else if self.bad_waveform.q.val() {
+            self.fault.next = self.codes[5].val();
+        } else if self.bad_band.q.val() {
+            self.fault.next = self.codes[4].val();
+        } else {
+            self.fault.next = 0.into();
+        }
+    }
+}

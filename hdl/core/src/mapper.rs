@@ -1,0 +1,172 @@
+//! The resource element mapper: works out where each value goes, and keeps runs and symbols apart.
+
+use rust_hdl::prelude::*;
+use uplift_dft::Bin;
+use uplift_primitives::{Delay, Product, Sample, Sink, Source, ValidDelay};
+
+use crate::grid::{Access, Grid};
+use crate::scale::Scale;
+use crate::words::{Cluster, Route, Task};
+
+/// Clocks from a bin to its access: a product and a sum.
+const TO_ADDRESS: usize = Product::LATENCY + 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum State {
+    Idle,
+    Run,
+    /// The next run may use the same subcarriers, so it waits until this one's sums are in the RAM.
+    Settle,
+    EndSymbol,
+}
+
+#[derive(LogicBlock)]
+pub(crate) struct Mapper {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub tasks: Sink<Task>,
+    pub bins: Sink<Bin>,
+    /// The tasks that end a symbol. Taking one swaps the grid's banks.
+    pub symbols: Source<Task>,
+    pub add: Signal<Out, Access>,
+    /// [`Grid::ADDEND_LAG`] clocks after `add`.
+    pub addend: Signal<Out, Sample>,
+    /// Steady from before the run's first `add` until after its last sum.
+    pub route: Signal<Out, Route>,
+    pub clipped: Signal<Out, Bit>,
+    state: DFF<State>,
+    running: DFF<Bit>,
+    moving: Signal<Local, Bit>,
+    run_route: DFF<Route>,
+    run_cluster: DFF<Cluster>,
+    first_cluster: DFF<Bits<11>>,
+    after_gap: DFF<Bits<11>>,
+    settled: ValidDelay,
+    // The numbers in these names count clocks from the bin's handshake.
+    index_1: DFF<Bits<11>>,
+    offset_2: Product,
+    start_2: DFF<Bits<11>>,
+    address_3: DFF<Bits<11>>,
+    valid_3: ValidDelay,
+    addend_valid: ValidDelay,
+    value: Delay<Bin>,
+    re: Scale,
+    im: Scale,
+}
+
+impl Default for Mapper {
+    fn default() -> Self {
+        let to_addend = TO_ADDRESS + Grid::ADDEND_LAG;
+        Self {
+            clock: Default::default(),
+            reset: Default::default(),
+            tasks: Default::default(),
+            bins: Default::default(),
+            symbols: Default::default(),
+            add: Default::default(),
+            addend: Default::default(),
+            route: Default::default(),
+            clipped: Default::default(),
+            state: Default::default(),
+            running: Default::default(),
+            moving: Default::default(),
+            run_route: Default::default(),
+            run_cluster: Default::default(),
+            first_cluster: Default::default(),
+            after_gap: Default::default(),
+            settled: ValidDelay::new(TO_ADDRESS + Grid::TURNAROUND - 3),
+            index_1: Default::default(),
+            offset_2: Default::default(),
+            start_2: Default::default(),
+            address_3: Default::default(),
+            valid_3: ValidDelay::new(TO_ADDRESS),
+            addend_valid: ValidDelay::new(to_addend),
+            value: Delay::registers(to_addend - Scale::LATENCY),
+            re: Default::default(),
+            im: Default::default(),
+        }
+    }
+}
+
+impl Logic for Mapper {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, state, running, run_route, run_cluster, first_cluster, after_gap);
+        dff_setup!(self, clock, index_1, start_2, address_3);
+        clock!(self, clock, settled, offset_2, valid_3, addend_valid, value, re, im);
+        self.bins.ready.next = self.running.q.val();
+        self.moving.next = self.running.q.val() && self.bins.valid.val();
+        self.symbols.valid.next = self.state.q.val() == State::EndSymbol;
+        self.symbols.data.next = self.tasks.data.val();
+        self.tasks.ready.next = (self.state.q.val() == State::Idle && !self.tasks.data.val().ends_symbol)
+            || (self.state.q.val() == State::EndSymbol && self.symbols.ready.val());
+        self.settled.reset.next = self.reset.val();
+        self.settled.enable.next = true;
+        self.settled.d.next = self.moving.val() && self.bins.data.val().last;
+        match self.state.q.val() {
+            State::Idle => {
+                self.run_route.d.next = self.tasks.data.val().second.into();
+                self.run_cluster.d.next = self.tasks.data.val().other.into();
+                if self.tasks.valid.val() && self.tasks.data.val().ends_symbol {
+                    self.state.d.next = State::EndSymbol;
+                } else if self.tasks.valid.val() {
+                    self.state.d.next = State::Run;
+                    self.running.d.next = true;
+                }
+            }
+            State::Run => {
+                if self.bins.valid.val() && self.bins.data.val().last {
+                    self.state.d.next = State::Settle;
+                    self.running.d.next = false;
+                }
+            }
+            State::Settle => {
+                if self.settled.q.val() {
+                    self.state.d.next = State::Idle;
+                }
+            }
+            State::EndSymbol => {
+                if self.symbols.ready.val() {
+                    self.state.d.next = State::Idle;
+                }
+            }
+        }
+        if self.reset.val() {
+            self.state.d.next = State::Idle;
+            self.running.d.next = false;
+        }
+
+        self.first_cluster.d.next = (bit_cast::<11, 7>(self.run_cluster.q.val().split) << 3)
+            + (bit_cast::<11, 7>(self.run_cluster.q.val().split) << 2);
+        self.after_gap.d.next = self.run_route.q.val().first + self.run_cluster.q.val().gap;
+        self.index_1.d.next = self.bins.data.val().index;
+        self.offset_2.enable.next = true;
+        self.offset_2.x.next = bit_cast::<18, 11>(self.bins.data.val().index);
+        self.offset_2.c.next = bit_cast::<18, 7>(self.run_route.q.val().stride);
+        if self.index_1.q.val() < self.first_cluster.q.val() {
+            self.start_2.d.next = self.run_route.q.val().first;
+        } else {
+            self.start_2.d.next = self.after_gap.q.val();
+        }
+        self.address_3.d.next = self.start_2.q.val() + self.offset_2.p.val().get_bits::<11>(0);
+        self.valid_3.reset.next = self.reset.val();
+        self.valid_3.enable.next = true;
+        self.valid_3.d.next = self.moving.val();
+        self.add.next.valid = self.valid_3.q.val();
+        self.add.next.subcarrier = self.address_3.q.val();
+        self.route.next = self.run_route.q.val();
+
+        self.value.enable.next = true;
+        self.value.d.next = self.bins.data.val();
+        self.re.x.next = self.value.q.val().re;
+        self.re.shift.next = self.run_cluster.q.val().shift;
+        self.im.x.next = self.value.q.val().im;
+        self.im.shift.next = self.run_cluster.q.val().shift;
+        self.addend.next.re = self.re.y.val();
+        self.addend.next.im = self.im.y.val();
+        self.addend_valid.reset.next = self.reset.val();
+        self.addend_valid.enable.next = true;
+        self.addend_valid.d.next = self.moving.val();
+        self.clipped.next = self.addend_valid.q.val() && (self.re.clipped.val() || self.im.clipped.val());
+    }
+}

@@ -1,0 +1,6 @@
+//! The emitted core under Verilator, against what its commands mean.
+
+mod bench;
+mod faults;
+mod reference;
+mod signals;
