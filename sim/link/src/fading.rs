@@ -35,7 +35,7 @@ pub(crate) struct PathGains(Vec<Complex64>);
 impl Fading {
     /// The channel of a UE whose signal arrives `late_s` seconds late.
     pub(crate) fn new(cell: &Cell, model: ChannelModel, late_s: f64) -> Self {
-        let tones = (0.75 * TAU * model.doppler_hz() * 1e-3 + 1.9).ceil() as usize;
+        let tones = (TAU * model.doppler_hz() * 1e-3 + 1.9).ceil() as usize;
         let rotations = (0..cell.symbols()).flat_map(|symbol| {
             let middle = cell.symbol_start(symbol) + cell.prefix_len(symbol) + cell.fft_size() / 2;
             let angle = TAU * model.doppler_hz() * middle as f64 / cell.sample_rate() as f64;

@@ -113,6 +113,12 @@ impl Link {
         self.occasions.iter().flat_map(Occasion::scheduled).map(|it| it.transmission.ports()).fold(1, usize::max)
     }
 
+    /// The most layers of any PUSCH, and at least one. The receiver needs as many antennas.
+    pub fn layers(&self) -> usize {
+        let layers = |it: &Scheduled| if let Channel::Pusch(pusch) = &it.transmission.channel { pusch.layers } else { 1 };
+        self.occasions.iter().flat_map(Occasion::scheduled).map(layers).fold(1, usize::max)
+    }
+
     pub(crate) fn fading(&self, ue: usize) -> &Fading {
         &self.fadings[self.fading_of[ue]]
     }

@@ -39,12 +39,12 @@ fn two_blocks(n_prb: usize, layers: usize) -> Pusch {
 
 #[test]
 fn without_the_floor_the_ack_code_loses_all_distance() {
-    let mut pusch = two_blocks(1, 2);
+    let mut pusch = two_blocks(1, 4);
     (pusch.uci.ack, pusch.uci.beta_ack) = (Bits::zeros(10), 0);
     let with_floor = ack_distance(&Cell::new(1, 6), &pusch).unwrap();
     pusch.scheme.uci_floor = UciFloor::None;
-    assert_eq!(ack_distance(&Cell::new(1, 6), &pusch).unwrap(), (2, 0));
-    assert!(with_floor.0 == 4 && with_floor.1 > 0, "{with_floor:?}");
+    assert_eq!(ack_distance(&Cell::new(1, 6), &pusch).unwrap(), (1, 0));
+    assert_eq!(with_floor, (4, 6));
     // All 32 bits have the distance of the best linear (32, 10) code.
     pusch.uci.beta_ack = 9;
     assert_eq!(ack_distance(&Cell::new(1, 6), &pusch).unwrap().1, 12);
