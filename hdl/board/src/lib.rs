@@ -5,7 +5,11 @@
 //! what passes over the UART, and has the host's side of the framing.
 
 mod link;
+mod pll;
 pub mod protocol;
+mod top;
 mod uart;
 
 pub use link::link_verilog;
+pub use pll::{ClockError, Pll};
+pub use top::{CORE_IN_PLL_TOP, TOP, verilog, verilog_with_pll};

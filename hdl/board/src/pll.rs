@@ -1,0 +1,134 @@
+//! The ECP5's PLL, fed with 25 MHz.
+
+use std::ops::RangeInclusive;
+
+use rust_hdl::prelude::*;
+
+const INPUT_MHZ: f64 = 25.0;
+/// Below 50 MHz, a whole number of clocks can miss the UART's bit time by more than 2 %.
+const OUTPUT_MHZ: RangeInclusive<f64> = 50.0..=200.0;
+/// The phase detector needs at least 3.125 MHz.
+const MAX_INPUT_DIVIDER: u32 = 8;
+/// The middle of the oscillator's range of 400 to 800 MHz.
+const VCO_MHZ: f64 = 600.0;
+/// Lets 83.33 stand for 250 / 3.
+const TOLERANCE_MHZ: f64 = 0.006;
+
+/// A setting of the PLL: 25 MHz times a fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pll {
+    multiplier: u32,
+    divider: u32,
+}
+
+/// A clock rate that the PLL cannot make.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ClockError {
+    /// It is too low or too high.
+    #[error("the clock cannot be {0} MHz; allowed: {low} to {high}", low = OUTPUT_MHZ.start(), high = OUTPUT_MHZ.end())]
+    Range(f64),
+    /// It falls between two settings.
+    #[error("the PLL cannot make {wanted} MHz from {INPUT_MHZ} MHz; the nearest rates are {below:.3} and {above:.3}")]
+    Unreachable {
+        /// The rate asked for, in MHz.
+        wanted: f64,
+        /// The next rate down.
+        below: f64,
+        /// The next rate up.
+        above: f64,
+    },
+}
+
+impl Pll {
+    /// The setting for a clock of 50 to 200 MHz. Of equal ones it takes the smallest divider, which jitters least.
+    pub fn new(mhz: f64) -> Result<Self, ClockError> {
+        if !OUTPUT_MHZ.contains(&mhz) {
+            return Err(ClockError::Range(mhz));
+        }
+        let settings =
+            || (1..=MAX_INPUT_DIVIDER).flat_map(|divider| (1..=64).map(move |multiplier| Self { multiplier, divider }));
+        settings().find(|pll| (pll.mhz() - mhz).abs() < TOLERANCE_MHZ).ok_or_else(|| ClockError::Unreachable {
+            wanted: mhz,
+            below: settings().map(Self::mhz).filter(|&rate| rate < mhz).fold(f64::MIN, f64::max),
+            above: settings().map(Self::mhz).filter(|&rate| rate > mhz).fold(f64::MAX, f64::min),
+        })
+    }
+
+    /// The output's rate.
+    pub fn mhz(self) -> f64 {
+        INPUT_MHZ * f64::from(self.multiplier) / f64::from(self.divider)
+    }
+
+    fn output_divider(self) -> u32 {
+        (VCO_MHZ / self.mhz()).round() as u32
+    }
+}
+
+/// EHXPLLL, with feedback from its output.
+#[derive(LogicBlock)]
+pub(crate) struct PllLeaf {
+    pub oscillator: Signal<In, Clock>,
+    pub generated: Signal<Out, Clock>,
+    pub locked: Signal<Out, Bit>,
+    _setting: Pll,
+}
+
+impl PllLeaf {
+    pub fn new(setting: Pll) -> Self {
+        Self {
+            oscillator: Default::default(),
+            generated: Default::default(),
+            locked: Default::default(),
+            _setting: setting,
+        }
+    }
+}
+
+impl Logic for PllLeaf {
+    fn update(&mut self) {}
+
+    fn connect(&mut self) {
+        self.generated.connect();
+        self.locked.connect();
+    }
+
+    fn hdl(&self) -> Verilog {
+        let Pll { multiplier, divider } = self._setting;
+        let output_divider = self._setting.output_divider();
+        // The loop filter's values and the phase are those that Project Trellis's ecppll chooses.
+        let code = format!(
+            "(* ICP_CURRENT = \"12\", LPF_RESISTOR = \"8\", MFG_ENABLE_FILTEROPAMP = \"1\", MFG_GMCREF_SEL = \"2\" *)\n\
+             EHXPLLL #(\n    \
+             .CLKI_DIV({divider}), .CLKFB_DIV({multiplier}), .FEEDBK_PATH(\"CLKOP\"),\n    \
+             .CLKOP_ENABLE(\"ENABLED\"), .CLKOP_DIV({output_divider}), .CLKOP_CPHASE({}), .CLKOP_FPHASE(0)\n\
+             ) pll (\n    \
+             .CLKI(oscillator), .CLKOP(generated), .CLKFB(generated), .LOCK(locked),\n    \
+             .RST(1'b0), .STDBY(1'b0), .PLLWAKESYNC(1'b0), .ENCLKOP(1'b0),\n    \
+             .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1)\n\
+             );",
+            (output_divider - 1) / 2,
+        );
+        Verilog::Wrapper(Wrapper { code, cores: String::new() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rate_is_made_exactly_or_refused() {
+        assert_eq!(Pll::new(100.0), Ok(Pll { multiplier: 4, divider: 1 }));
+        assert_eq!(Pll::new(83.33), Ok(Pll { multiplier: 10, divider: 3 }));
+        assert!(Pll::new(122.88).unwrap_err().to_string().ends_with("121.875 and 125.000"));
+        assert!(Pll::new(f64::NAN).is_err() && Pll::new(25.0).is_err());
+    }
+
+    #[test]
+    fn the_oscillator_stays_in_its_range() {
+        for pll in (50_000..=200_000).step_by(125).filter_map(|khz| Pll::new(f64::from(khz) / 1e3).ok()) {
+            assert!((400.0..=800.0).contains(&(pll.mhz() * f64::from(pll.output_divider()))), "{pll:?}");
+        }
+    }
+}
