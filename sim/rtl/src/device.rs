@@ -1,0 +1,80 @@
+//! The core as a device.
+
+use std::path::Path;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use uplift_command::Build;
+use uplift_driver::{Capture, Commands, Device, DeviceError};
+use uplift_verilator::{Design, Simulator};
+
+use crate::Error;
+use crate::exchange::{Exchange, Pace};
+
+/// Longer than the core takes to clear its RAM, so that this is no part of any cycle count.
+const CYCLES_AFTER_RESET: usize = 2100;
+
+/// The emitted Verilog of a core, under Verilator.
+///
+/// Its memories start with random contents, as they may in a real part. The core runs on from one exchange to the
+/// next, and is reset only after one that failed.
+pub struct Rtl {
+    sim: Simulator,
+    ports: usize,
+    capabilities: u32,
+    pace: Option<Pace>,
+    needs_reset: bool,
+}
+
+impl Rtl {
+    /// Compiles the core, unless the cache has it.
+    pub fn new(build: Build) -> Result<Self, Error> {
+        Self::of(&Design::build(&uplift_core::verilog(build), uplift_core::TOP)?, build)
+    }
+
+    /// As [`new`](Self::new), and writes every signal to the VCD file `trace` until it is dropped.
+    pub fn traced(build: Build, trace: &Path) -> Result<Self, Error> {
+        let mut rtl = Self::of(&Design::build_traced(&uplift_core::verilog(build), uplift_core::TOP)?, build)?;
+        rtl.sim.trace(trace)?;
+        Ok(rtl)
+    }
+
+    /// Withholds the input with the chance `gaps` and refuses each output with the chance `stalls`, in each cycle.
+    /// The samples stay the same, but cycles are no longer counted.
+    ///
+    /// # Panics
+    ///
+    /// Unless both chances are at least 0 and less than 1.
+    pub fn with_gaps_and_stalls(self, seed: u64, gaps: f64, stalls: f64) -> Self {
+        assert!([gaps, stalls].iter().all(|chance| (0.0..1.0).contains(chance)), "chances of {gaps} and {stalls}");
+        Self { pace: Some(Pace { rng: ChaCha8Rng::seed_from_u64(seed), gaps, stalls }), ..self }
+    }
+
+    fn of(design: &Design, build: Build) -> Result<Self, Error> {
+        let mut sim = design.randomised(1);
+        sim.reset()?;
+        let capabilities = sim.get(sim.port("capabilities")?) as u32;
+        Ok(Self { sim, ports: build.ports(), capabilities, pace: None, needs_reset: true })
+    }
+
+    fn run(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), Error> {
+        if self.needs_reset {
+            self.sim.set(self.sim.port("s_axis_tvalid")?, 0);
+            self.sim.reset()?;
+            (0..CYCLES_AFTER_RESET).for_each(|_| self.sim.tick());
+        }
+        let result = Exchange::new(&mut self.sim, self.ports, commands)?.run(self.pace.as_mut(), capture);
+        self.needs_reset = result.is_err() || capture.status.fault.is_some();
+        result
+    }
+}
+
+impl Device for Rtl {
+    fn capabilities(&self) -> u32 {
+        self.capabilities
+    }
+
+    fn exchange(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
+        Ok(self.run(commands, capture)?)
+    }
+}
