@@ -2,6 +2,7 @@
 #![allow(dead_code, unused_imports, unused_macros)]
 
 mod backend;
+mod board;
 mod build_options;
 mod chart;
 mod console;
@@ -16,6 +17,7 @@ mod plan;
 mod run;
 mod sending;
 mod sigmf;
+mod synth;
 
 use std::process::ExitCode;
 
@@ -45,6 +47,10 @@ enum Command {
     Doctor(doctor::Args),
     /// Print the JSON Schema of scenarios, for editors
     Schema,
+    /// Build the design for a board, and report its area and clock rate
+    Synth(synth::Args),
+    /// Run a simulated board on a pseudo-terminal, for the serial backend
+    Board(board::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -61,6 +67,8 @@ fn main() -> ExitCode {
         Command::Export(args) => export::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Schema => output::write_file("-".as_ref(), uplift_scenario::json_schema()),
+        Command::Synth(args) => synth::run(args),
+        Command::Board(args) => board::run(args),
         Command::Completions { shell } => completions(shell),
     };
     exit::status(result.and_then(|()| console::finish()))

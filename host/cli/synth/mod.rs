@@ -1,0 +1,133 @@
+//! `uplift synth`: from Rust to a bitstream, then area and clock rate.
+
+mod load;
+mod report;
+
+use std::path::PathBuf;
+
+use uplift_board::protocol::BAUD;
+use uplift_board::{CORE_IN_PLL_TOP, Pll, TOP};
+use uplift_command::Build;
+use uplift_synth::{Ecp5, Job, Tools};
+
+use crate::build_options::BuildOptions;
+use crate::console::{print_json, spinner, warning};
+use crate::exit::{OrBadInput, refuse};
+use report::Report;
+
+const ULX3S_PINS: &str = include_str!("../../../constraints/ulx3s/pins.lpf");
+const ARTY_PINS: &str = include_str!("../../../constraints/arty-a7/pins.xdc");
+const ARTY_PART: &str = "xc7a100tcsg324-1";
+/// The Arty's oscillator, and the ULX3S design's clock unless another is asked for.
+const CLOCK_MHZ: u32 = 100;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The board to build for
+    #[arg(ignore_case = true)]
+    board: Board,
+    /// The folder for the results [default: build/BOARD, with the size for a ULX3S]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// ULX3S: the size of its FPGA [default: 85f]
+    #[arg(long, ignore_case = true)]
+    size: Option<Size>,
+    /// ULX3S: the clock that the PLL makes, from 50 to 200 MHz [default: 100]
+    #[arg(long, value_name = "MHZ")]
+    clock: Option<f64>,
+    /// ULX3S: the placer's seed [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i32::MAX.into()))]
+    seed: Option<u32>,
+    /// Print one JSON object instead of a table
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    build: BuildOptions,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Board {
+    /// Radiona ULX3S: a bitstream, with timing met
+    Ulx3s,
+    /// Digilent Arty A7-100T: files for Vivado and an area from Yosys; not placed or routed
+    #[value(name = "arty-a7")]
+    ArtyA7,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Size {
+    /// LFE5U-25F, for which --ports defaults to 1
+    #[value(name = "25f")]
+    Small = 25,
+    /// LFE5U-85F
+    #[value(name = "85f")]
+    Large = 85,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let ports = args.build.ports.or(matches!(args.size, Some(Size::Small)).then_some(1));
+    let build = BuildOptions { ports, ..args.build }.build()?;
+    let mut report = match args.board {
+        Board::Ulx3s => ulx3s(&args, build)?,
+        Board::ArtyA7 => arty(&args, build)?,
+    };
+    let measuring = spinner("counting cycles under Verilator");
+    let cycles = load::cycles_per_subframe(build);
+    drop(measuring);
+    match cycles {
+        Ok(cycles) => report.set_cycles(cycles),
+        Err(error) => warning!("the real-time factor is not measured: {error}"),
+    }
+    if args.json {
+        return print_json(&report);
+    }
+    report.print();
+    Ok(())
+}
+
+fn ulx3s(args: &Args, build: Build) -> anyhow::Result<Report> {
+    let pll = Pll::new(args.clock.unwrap_or(CLOCK_MHZ.into())).bad_input()?;
+    let size = args.size.unwrap_or(Size::Large) as u32;
+    let mut target = Ecp5::new(size, pll.mhz());
+    target.seed = args.seed.unwrap_or(target.seed);
+    target.keep = Some(CORE_IN_PLL_TOP.to_owned());
+    let verilog = uplift_board::verilog_with_pll(build, pll);
+    let routed = with_job(args, &format!("ulx3s-{size}f"), &verilog, ULX3S_PINS, |job| job.ecp5(&target))?;
+    Ok(Report {
+        fmax_mhz: Some(routed.fmax_mhz),
+        seed: Some(target.seed),
+        bitstream: Some(routed.bitstream.display().to_string()),
+        ..Report::new("ulx3s", format!("LFE5U-{size}F-6"), build, pll.mhz(), routed.area, routed.tools)
+    })
+}
+
+fn arty(args: &Args, build: Build) -> anyhow::Result<Report> {
+    let given = [("--size", args.size.is_some()), ("--clock", args.clock.is_some()), ("--seed", args.seed.is_some())];
+    if let Some((option, _)) = given.iter().find(|(_, given)| *given) {
+        refuse!("{option} is for ulx3s only; the arty-a7 design runs at {CLOCK_MHZ} MHz and is not placed here");
+    }
+    let verilog = uplift_board::verilog(build, (CLOCK_MHZ * 1_000_000 / BAUD) as usize);
+    let project = with_job(args, "arty-a7", &verilog, ARTY_PINS, |job| job.xilinx(ARTY_PART))?;
+    Ok(Report {
+        script: Some(project.script.display().to_string()),
+        ..Report::new("arty-a7", ARTY_PART.to_owned(), build, CLOCK_MHZ.into(), project.area, project.tools)
+    })
+}
+
+/// Runs `flow` in the output folder, which is `build/<name>` unless another is given, and shows its steps.
+fn with_job<T>(
+    args: &Args,
+    name: &str,
+    verilog: &str,
+    constraints: &str,
+    flow: impl FnOnce(&Job) -> Result<T, uplift_synth::Error>,
+) -> anyhow::Result<T> {
+    let folder = &args.output.clone().unwrap_or_else(|| ["build", name].iter().collect());
+    if folder.exists() && !folder.is_dir() {
+        refuse!("--output: {} is a file; allowed: a folder, or a name for a new one", folder.display());
+    }
+    let tools = &Tools::new(&uplift_verilator::cache_dir()?);
+    let spinner = spinner("starting");
+    let progress = &|step: &str| spinner.set_message(step.to_owned());
+    Ok(flow(&Job { verilog, top: TOP, constraints, folder, tools, progress })?)
+}

@@ -1,0 +1,97 @@
+//! What `uplift synth` prints.
+
+use serde::Serialize;
+use uplift_command::Build;
+use uplift_synth::Area;
+
+use crate::console::{count, outln};
+
+/// The keys of `--json`. What does not apply to a board, or was not measured, is null.
+#[derive(Serialize)]
+pub struct Report {
+    pub board: &'static str,
+    pub part: String,
+    pub ports: usize,
+    pub max_prb: usize,
+    pub waveform: bool,
+    pub bitstream: Option<String>,
+    /// The Vivado script.
+    pub script: Option<String>,
+    pub clock_mhz: f64,
+    pub fmax_mhz: Option<f64>,
+    #[serde(flatten)]
+    pub area: Area,
+    pub cycles_per_subframe: Option<u64>,
+    /// Subframes per millisecond at `clock_mhz`: 1 or more is real time.
+    pub real_time_factor: Option<f64>,
+    pub tools: Vec<String>,
+    pub seed: Option<u32>,
+}
+
+impl Report {
+    pub fn new(
+        board: &'static str,
+        part: String,
+        build: Build,
+        clock_mhz: f64,
+        area: Area,
+        tools: Vec<String>,
+    ) -> Self {
+        Self {
+            board,
+            part,
+            ports: build.ports(),
+            max_prb: build.max_prb(),
+            waveform: build.waveform(),
+            bitstream: None,
+            script: None,
+            clock_mhz,
+            fmax_mhz: None,
+            area,
+            cycles_per_subframe: None,
+            real_time_factor: None,
+            tools,
+            seed: None,
+        }
+    }
+
+    pub fn set_cycles(&mut self, cycles: u64) {
+        self.cycles_per_subframe = Some(cycles);
+        self.real_time_factor = Some(self.clock_mhz * 1000.0 / cycles as f64);
+    }
+
+    /// A Markdown table of one row, and what to do next.
+    pub fn print(&self) {
+        let columns = self.columns();
+        let row = |cell: fn(&(&str, String)) -> String| {
+            let width = |(name, value): &(&str, String)| name.len().max(value.len());
+            columns.iter().map(|column| format!("| {:1$} ", cell(column), width(column))).collect::<String>()
+        };
+        outln!("{}|", row(|(name, _)| (*name).to_owned()));
+        outln!("{}|", row(|(name, value)| "-".repeat(name.len().max(value.len()))));
+        outln!("{}|", row(|(_, value)| value.clone()));
+        outln!("\n{}{}", self.tools.join(", "), self.seed.map_or(String::new(), |seed| format!(", seed {seed}")));
+        if let Some(bitstream) = &self.bitstream {
+            outln!("Timing is met. Load the bitstream with: openFPGALoader --board ulx3s {bitstream}");
+        }
+        if let Some(script) = &self.script {
+            outln!("This design is not placed and routed: the area is from Yosys, and its timing is unknown.");
+            outln!("Build it with: vivado -mode batch -source {script}");
+        }
+    }
+
+    fn columns(&self) -> [(&'static str, String); 9] {
+        let stage = if self.waveform { "" } else { ", no waveform" };
+        [
+            ("Build", format!("{}, {} PRB{stage}", count(self.ports, "port"), self.max_prb)),
+            ("Part", self.part.clone()),
+            ("LUTs", self.area.luts.to_string()),
+            ("Registers", self.area.registers.to_string()),
+            ("Multipliers", self.area.multipliers.to_string()),
+            ("18-kbit RAMs", self.area.block_rams.to_string()),
+            ("Clock", format!("{} MHz", (self.clock_mhz * 1000.0).round() / 1000.0)),
+            ("Routed", self.fmax_mhz.map_or("not routed".to_owned(), |mhz| format!("{mhz:.1} MHz"))),
+            ("Real-time factor", self.real_time_factor.map_or("not measured".to_owned(), |x| format!("{x:.2}"))),
+        ]
+    }
+}
