@@ -1,0 +1,44 @@
+#!/usr/bin/env python3
+"""Lints the core in every combination of ports and waveform stage, at every width, and the board tops."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from support import HERE, emit_designs, main, run, uplift
+
+# rust-hdl writes 32-bit literals, one file for all modules, and ports and constants that an instance may not need.
+WAIVED = ["WIDTH", "DECLFILENAME", "UNUSEDSIGNAL", "UNUSEDPARAM"]
+
+BUILDS = [
+    "--ports 4 --max-prb 100",
+    "--ports 2 --max-prb 75",
+    "--ports 1 --max-prb 100",
+    "--ports 1 --max-prb 50",
+    "--ports 2 --max-prb 25",
+    "--ports 4 --max-prb 15",
+    "--ports 1 --max-prb 6",
+    "--ports 4 --max-prb 100 --no-waveform",
+    "--ports 2 --max-prb 25 --no-waveform",
+    "--ports 1 --max-prb 6 --no-waveform",
+]
+
+
+def lint(folder: Path, top: str, *files: str | Path) -> None:
+    flags = ["--lint-only", "-Wall", "--default-language", "1364-2005", *(f"-Wno-{name}" for name in WAIVED)]
+    run("verilator", *flags, "--top-module", top, *files, cwd=folder)
+
+
+def check(folder: Path) -> Iterator[str]:
+    for options in BUILDS:
+        uplift("verilog", *options.split(), "-o", "core.v", cwd=folder)
+        lint(folder, "uplift_core", "core.v")
+        yield f"uplift verilog {options}"
+    emit_designs(folder)
+    lint(folder, "uplift_board", "board.v")
+    yield "the board top"
+    lint(folder, "uplift_board", "board-pll.v", HERE / "ecp5_pll.v")
+    yield "the board top with a PLL"
+
+
+if __name__ == "__main__":
+    main(check)

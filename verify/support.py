@@ -1,0 +1,66 @@
+"""What the checks share: the tools, the designs and the verdict."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NoReturn
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+
+# The tools from PyPI sit beside the interpreter, also when its virtual environment is not activated.
+os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+class CheckError(Exception):
+    """A check has failed, or could not be made."""
+
+
+def attempt(*command: str | Path, cwd: Path) -> subprocess.CompletedProcess[str]:
+    """Runs a program, with both of its outputs in `stdout`."""
+    try:
+        return subprocess.run(
+            command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False
+        )
+    except FileNotFoundError:
+        raise CheckError(f"{command[0]} was not found; docs/verification.md lists what the checks need") from None
+
+
+def run(*command: str | Path, cwd: Path) -> str:
+    """Runs a program that must succeed, and returns what it printed."""
+    result = attempt(*command, cwd=cwd)
+    if result.returncode != 0:
+        ending = "\n".join(result.stdout.splitlines()[-40:])
+        raise CheckError(f"{' '.join(map(str, command))} ended with status {result.returncode}:\n{ending}")
+    return result.stdout
+
+
+def uplift(*arguments: str | Path, cwd: Path) -> str:
+    """Runs the program that $UPLIFT names, or else the checkout's own."""
+    if program := os.environ.get("UPLIFT"):
+        return run(Path(program).resolve(), *arguments, cwd=cwd)
+    return run("cargo", "run", "--quiet", "--manifest-path", ROOT / "Cargo.toml", "--", *arguments, cwd=cwd)
+
+
+def emit_designs(folder: Path) -> None:
+    """Writes the board tops and the stream buffers into `folder`. $CARGO may name another cargo."""
+    cargo = os.environ.get("CARGO", "cargo")
+    run(cargo, "run", "--quiet", "--package", "uplift-board", "--example", "emit_designs", "--", folder, cwd=ROOT)
+
+
+def main(check: Callable[[Path], Iterator[str]]) -> NoReturn:
+    """Runs `check` in an empty folder. It yields a line for each thing that it has shown, or raises CheckError."""
+    passed = failed = 0
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            for line in check(Path(folder)):
+                print(f"ok: {line}", flush=True)
+                passed += 1
+        except CheckError as error:
+            print(f"FAILED: {error}")
+            failed = 1
+    print(f"{Path(sys.argv[0]).stem}: {passed} passed, {failed} failed")
+    sys.exit(0 if passed and not failed else 1)
