@@ -117,7 +117,9 @@ impl Source<'_> {
     }
 
     pub fn warning(&self, root: &Node, fault: Fault) -> Warning {
-        Warning(self.report(root, fault))
+        let is_general = fault.path.is_empty();
+        let report = self.report(root, fault);
+        Warning(Report { place: report.place.filter(|_| !is_general), ..report })
     }
 
     /// Follows the fault's path as far as the file has it. A key that was left out is blamed on its table.
@@ -149,7 +151,7 @@ impl Source<'_> {
         };
         Report {
             file: self.file.map(Path::to_owned),
-            place: (!fault.path.is_empty()).then(|| self.place(value.map_or(key_span, |node| node.span.clone()))),
+            place: Some(self.place(value.map_or(key_span, |node| node.span.clone()))),
             key,
             value: typed.or_else(|| fault.found.as_deref().map(excerpt)),
             message,

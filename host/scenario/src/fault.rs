@@ -58,7 +58,12 @@ impl Fault {
         }
     }
 
-    /// Adds a remark in brackets, such as the subframe in which the fault shows.
+    /// Says in which subframe the fault shows, unless the message already does.
+    pub fn in_tti(self, tti: u64) -> Self {
+        if self.message.contains(&format!("tti {tti} ")) { self } else { self.noting(format_args!("in tti {tti}")) }
+    }
+
+    /// Adds a remark in brackets.
     pub fn noting(mut self, remark: impl Display) -> Self {
         self.message = format!("{} ({remark})", self.message);
         self
@@ -67,8 +72,13 @@ impl Fault {
 
 impl From<Invalid> for Fault {
     fn from(invalid: Invalid) -> Self {
-        let verdict = if invalid.kind == Refusal::Unsupported { "legal but not supported; " } else { "" };
-        Self { found: Some(invalid.value), ..Self::at(&invalid.key, format!("{verdict}expected {}", invalid.allowed)) }
+        let found = Some(invalid.value).filter(|value| value != "(missing)");
+        let verdict = match (invalid.kind, &found) {
+            (Refusal::Unsupported, _) => "legal but not supported; ",
+            (_, None) => "missing; ",
+            _ => "",
+        };
+        Self { found, ..Self::at(&invalid.key, format!("{verdict}expected {}", invalid.allowed)) }
     }
 }
 

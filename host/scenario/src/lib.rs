@@ -43,7 +43,7 @@ mod toml_text;
 mod ue;
 
 pub use error::{Error, Warning};
-pub use keys::json_schema;
+pub use keys::schema::json_schema;
 #[doc(hidden)]
 pub use random::random_scenario;
 pub use scenario::{Carrier, Scenario};

@@ -103,6 +103,9 @@ impl Scenario {
     fn read(bytes: &[u8], file: Option<&Path>) -> Result<Self, Error> {
         check_size(bytes.len() as u64).map_err(|error| Error::of_file(file, error))?;
         let text = syntax::decode(bytes);
+        if text.contains('\0') {
+            return Err(Error::of_file(file, "not a text file; expected a scenario in TOML or JSON"));
+        }
         let source = Source { file, text: &text };
         let root = syntax::parse(&text).map_err(|error| source.error_at(error.span, error.message))?;
         let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));

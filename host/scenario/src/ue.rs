@@ -181,15 +181,15 @@ impl Ue {
         });
         let fault = match holder {
             Some((entry, ..)) => self.noting_repetition(fault, entry, due),
-            None if key == "tti" => Fault::new(fault.message).noting(format_args!("in tti {}", due[0].tti)),
-            None => fault.noting(format_args!("in tti {}", due[0].tti)),
+            None if key == "tti" => Fault::new(fault.message).in_tti(due[0].tti),
+            None => fault.in_tti(due[0].tti),
         };
         place_in_ue(fault, self.table)
     }
 
     fn noting_repetition(&self, fault: Fault, entry: usize, due: &[Due]) -> Fault {
         let tti = due[0].tti;
-        let fault = if tti == self.times[entry].first { fault } else { fault.noting(format_args!("in tti {tti}")) };
+        let fault = if tti == self.times[entry].first { fault } else { fault.in_tti(tti) };
         fault.under_item("subframe", entry)
     }
 }

@@ -7,16 +7,15 @@ pub(crate) mod event;
 pub(crate) mod number;
 pub(crate) mod payload;
 pub(crate) mod pusch;
+pub(crate) mod schema;
 pub(crate) mod scheme;
 pub(crate) mod table;
 pub(crate) mod ue;
 pub(crate) mod word;
 
-use serde_json::{Value as Json, json};
-
 use self::cell::CellKeys;
 use self::number::{Index, Long};
-use self::table::{Context, Definitions, Kind, table};
+use self::table::{Context, Kind, table};
 use self::ue::Ues;
 use crate::fault::{Checked, Fault, Under};
 use crate::limits::{MAX_SUBFRAMES, MAX_TTI};
@@ -60,20 +59,4 @@ impl ScenarioKeys {
         }
         Self::read(root, context)
     }
-}
-
-/// The JSON Schema of scenario files, with which an editor checks and completes keys, in JSON and TOML alike.
-///
-/// It describes the tidy form of a file. The reader forgives more, such as letter case in values, and checks more,
-/// such as whether a resource lies in the band.
-pub fn json_schema() -> String {
-    let mut definitions = Definitions::new();
-    ScenarioKeys::schema(&mut definitions);
-    let mut schema = json!({ "$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Uplift scenario" });
-    if let Some(Json::Object(root)) = definitions.shift_remove("Scenario") {
-        root.into_iter().for_each(|(key, value)| schema[key] = value);
-    }
-    schema["properties"]["$schema"] = json!({ "type": "string", "description": "Where an editor finds this schema." });
-    schema["$defs"] = definitions.into();
-    format!("{schema:#}\n")
 }

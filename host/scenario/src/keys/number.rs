@@ -58,6 +58,9 @@ fn read_number<K: Kind>(node: &Node, context: Context, fits: impl Fn(f64) -> boo
             }
         }
         _ if node.get("first").is_some() => Err(K::refusal().noting("`first` and `step` need a UE with `copies`")),
+        (Value::Text(text), _) if matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]) => {
+            Err(K::refusal().noting("a leading zero leaves the base in doubt; drop it, or write 0x for hex"))
+        }
         _ => parse_number(text::<K>(node)?).filter(|&number| fits(number)).ok_or_else(K::refusal),
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value as Json, json};
 
+use super::schema::homes_of;
 use crate::fault::{Checked, Fault, Step, Under, nearest};
 use crate::syntax::{Node, Value};
 
@@ -184,7 +185,12 @@ impl<T: Table> Kind for T {
 }
 
 fn unknown_key(key: &str, keys: &[&str]) -> Fault {
-    let hint = nearest(key, keys.iter().copied()).map(|key| format!(" Did you mean `{key}`?")).unwrap_or_default();
+    let mut hint = nearest(key, keys.iter().copied()).map(|key| format!(" Did you mean `{key}`?")).unwrap_or_default();
+    // In TOML a key easily ends up below the wrong header.
+    if let [home] = &homes_of(key)[..] {
+        hint +=
+            &if home.is_empty() { " It belongs at the top level.".into() } else { format!(" It belongs in `{home}`.") };
+    }
     let message = format!("unknown key.{hint} The keys here are {}", keys.join(", "));
     Fault { path: vec![Step::Key(key.into())], blames_key: true, ..Fault::new(message) }
 }

@@ -154,7 +154,9 @@ impl Kind for FadingChannel {
         let name = text::<Self>(node)?.replace(' ', "").to_ascii_uppercase();
         let doppler =
             ["RAYLEIGH", "EPA", "EVA", "ETU"].iter().find_map(|profile| strip_prefix_any_case(&name, profile));
-        let is_doppler = |hertz: &str| hertz.parse().is_ok_and(|hertz: f64| (0.0..=MAX_DOPPLER_HZ).contains(&hertz));
+        let is_doppler = |hertz: &str| {
+            hertz.trim_end_matches("HZ").parse().is_ok_and(|hertz: f64| (0.0..=MAX_DOPPLER_HZ).contains(&hertz))
+        };
         if name == "AWGN" || doppler.is_some_and(is_doppler) { Ok(name) } else { Err(Self::refusal()) }
     }
 
@@ -167,4 +169,4 @@ impl Kind for FadingChannel {
     }
 }
 
-const MAX_DOPPLER_HZ: f64 = 5000.0;
+const MAX_DOPPLER_HZ: f64 = 15_000.0;

@@ -13,17 +13,24 @@ use crate::stream::splitmix64;
 use crate::toml_text::{Inline, list, quoted};
 
 /// The TOML of a legal scenario of a few subframes: explicit and controlled UEs, FDD and TDD, one or two carriers,
-/// every channel and every scheme. Its UEs may collide. What a seed gives can change between versions.
+/// every channel and every scheme. It is never silent, and its UEs may collide. What a seed gives can change between versions.
 pub fn random_scenario(seed: u64) -> String {
     let mut dice = Dice { seed, rolls: 0 };
-    let (head, setting) = loop {
+    loop {
         let (head, setting) = dice.head();
-        if loads(&format!("{head}[[ue]]\nrnti = 1\n")) {
-            break (head, setting);
+        if !loads(&format!("{head}[[ue]]\nrnti = 1\n")) {
+            continue;
         }
-    };
-    let ues: String = (0..dice.between(1, 3)).map(|_| dice.ue(&head, &setting)).collect();
-    head + &ues
+        let ues: String = (0..dice.between(1, 3)).map(|_| dice.ue(&head, &setting)).collect();
+        let text = head + &ues;
+        if text.parse().is_ok_and(|scenario| sends_on_primary(&scenario)) {
+            return text;
+        }
+    }
+}
+
+fn sends_on_primary(scenario: &Scenario) -> bool {
+    scenario.subframes().flatten().any(|subframe| !subframe.transmissions(0).is_empty())
 }
 
 fn loads(text: &str) -> bool {
