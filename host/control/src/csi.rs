@@ -127,7 +127,7 @@ pub(crate) fn reports_due(cx: &Context, events: &Events, log: &mut Log) -> Resul
             log.note(CLAUSE, format!("The {report} is dropped: it collides with the {winner}."));
         } else if report.bits.is_empty() {
             let key = format!("csi.report[{index}].{}", report.kind.contents(&cx.group.csi.report[index]).0);
-            let allowed = format!("bits here or in that subframe's csi: the {report} is due in tti {}", cx.tti);
+            let allowed = format!("bits here or in the subframe's csi, since the {report} is due");
             return Err(Invalid::illegal(key, MISSING, allowed));
         } else {
             kept.push(report);

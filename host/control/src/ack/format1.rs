@@ -5,8 +5,8 @@ use uplift_lte::{Bits, Invalid};
 use super::selection;
 use crate::context::Context;
 use crate::outcome::{Log, Sent};
-use crate::resource;
 use crate::window::Detected;
+use crate::{AssignmentKind, resource};
 
 /// The PUCCH for the subframe's HARQ-ACK and SR, when formats 3, 4 and 5 do not apply.
 pub(crate) fn carry(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid> {
@@ -106,6 +106,7 @@ fn ack_on_own_resource(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Inva
         log.note("TS 36.213 7.3.2.1", format!("Bundling: the AND of {subframes} subframes, per codeword, is {bits}."));
     }
     let clause = cx.clause("TS 36.213 10.1.2.1", "TS 36.213 10.1.3.1");
-    log.note(clause, format!("HARQ-ACK on format {}, {ports}: {source}.", sent.pucch.format));
+    let what = if last.kind == AssignmentKind::Release { "HARQ-ACK for the SPS release" } else { "HARQ-ACK" };
+    log.note(clause, format!("{what} on format {}, {ports}: {source}.", sent.pucch.format));
     Ok(Some(sent))
 }

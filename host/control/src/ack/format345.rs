@@ -209,8 +209,7 @@ fn check_fits(cx: &Context, pucch: &Pucch) -> Result<(), Invalid> {
     if bits <= room {
         return Ok(());
     }
-    let problem =
-        format!("tti {} has {bits} bits of HARQ-ACK and SR, and {} holds {room}", cx.tti, resource::describe(pucch));
+    let problem = format!("HARQ-ACK and SR take {bits} bits, and {} holds {room}", resource::describe(pucch));
     let (key, value, remedy) = match pucch.format {
         PucchFormat::F3 if !cx.harq.has_format45() => {
             ("harq.format4", MISSING.to_owned(), "harq.format4 or harq.format5, or fewer bits")

@@ -81,7 +81,7 @@ pub(super) fn check_size(cx: &Context, len: usize) -> Result<(), Invalid> {
     if sizes.last().is_none_or(|&largest| len <= largest) {
         return Ok(());
     }
-    let allowed = format!("a size of at least {len}, the HARQ-ACK bits of tti {}", cx.tti);
+    let allowed = format!("a size of at least {len}, for this subframe's HARQ-ACK");
     Err(Invalid::illegal("harq.scheme.payload_sizes", format_args!("{sizes:?}"), allowed))
 }
 

@@ -93,9 +93,11 @@ struct Selected {
 }
 
 impl Selected {
-    fn from(tables: &[Table; 3], answers: &[Answer]) -> Self {
+    /// `order` says what the answers stand for.
+    fn by(tables: &[Table; 3], answers: &[Answer], order: &str) -> Self {
         let (table, responses) = (&tables[answers.len() - 2], responses(answers));
-        Self { clause: table.clause, words: in_words(&responses), choice: table.select(&responses) }
+        let words = format!("{} ({order})", in_words(&responses));
+        Self { clause: table.clause, words, choice: table.select(&responses) }
     }
 
     /// `answers` has one entry for each candidate resource.
@@ -121,7 +123,12 @@ pub(super) fn for_two_cells(cx: &Context, log: &mut Log) -> Result<Option<Sent>,
     if size <= 2 {
         let answers = of_two_cells(cx);
         let tables = if cx.is_tdd() { &tables::TDD_REL10 } else { &tables::FDD };
-        return Selected::from(tables, &answers).send(cx, &answers, log);
+        let order = match size {
+            2 => "two subframes of each cell, the primary first",
+            _ if cx.harq.cells == [1, 2] => "block by block, the secondary cell first",
+            _ => "block by block, the primary cell first",
+        };
+        return Selected::by(tables, &answers, order).send(cx, &answers, log);
     }
     let (primary, secondary) = (by_dai(cx, 0, size)?, by_dai(cx, 1, size)?);
     let (of_primary, of_secondary) = (responses(&primary), responses(&secondary));
@@ -137,14 +144,15 @@ pub(super) fn for_two_cells(cx: &Context, log: &mut Log) -> Result<Option<Sent>,
 pub(super) fn for_multiplexing(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid> {
     let answers: Vec<_> = by_subframe(cx, 0).collect();
     let rel10 = cx.harq.tdd_mode == Some(TddMode::MultiplexingRel10);
-    Selected::from(if rel10 { &tables::TDD_REL10 } else { &tables::TDD_REL8 }, &answers).send(cx, &answers, log)
+    let order = format!("subframes n-k for k = {:?}", cx.window.set);
+    Selected::by(if rel10 { &tables::TDD_REL10 } else { &tables::TDD_REL8 }, &answers, &order).send(cx, &answers, log)
 }
 
 /// The fall-back from format 3 for SPS and one more assignment, TS 36.213 10.1.3.2.2.
 pub(super) fn for_sps_and_one_more(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid> {
     let sps = Answer::bundled(cx.window.sps(), 0);
     let answers: Vec<_> = std::iter::once(sps).chain(by_block(cx, 0, cx.window.dcis().next())).collect();
-    Selected::from(&tables::TDD_REL10, &answers).send(cx, &answers, log)
+    Selected::by(&tables::TDD_REL10, &answers, "SPS, then the other assignment's blocks").send(cx, &answers, log)
 }
 
 /// The bits of two TDD cells on the PUSCH, for a window of `size` subframes: HARQ-ACK(j) itself up to 2, and o(j) of
