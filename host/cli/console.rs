@@ -12,7 +12,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 /// The `format_version` of every JSON result. New keys do not change it.
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 
 static STDOUT_ERROR: OnceLock<io::Error> = OnceLock::new();
 

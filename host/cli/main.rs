@@ -6,17 +6,20 @@ mod board;
 mod build_options;
 mod chart;
 mod console;
+mod decode;
 mod doctor;
 mod example;
 mod exit;
 mod export;
 mod input;
+mod link;
 mod npy;
 mod output;
 mod plan;
 mod run;
 mod sending;
 mod sigmf;
+mod study;
 mod synth;
 
 use std::process::ExitCode;
@@ -41,6 +44,12 @@ enum Command {
     Plan(plan::Args),
     /// Make a scenario's resource grid and waveform
     Run(run::Args),
+    /// Receive a recording as a base station would, and report what each UE sent
+    Decode(decode::Args),
+    /// Measure error rates through a fading channel and the receiver
+    Link(link::Args),
+    /// Measure the receiver's margins, or what a published scheme is worth
+    Study(study::Args),
     /// Write a scenario's command words, for a test bench or a design of your own
     Export(export::Args),
     /// Report which outside tools are present, and how to get the rest
@@ -64,6 +73,9 @@ fn main() -> ExitCode {
         Command::Example(args) => example::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Run(args) => run::run(args),
+        Command::Decode(args) => decode::run(args),
+        Command::Link(args) => link::run(args),
+        Command::Study(args) => study::run(args),
         Command::Export(args) => export::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Schema => output::write_file("-".as_ref(), uplift_scenario::json_schema()),

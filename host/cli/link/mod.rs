@@ -1,0 +1,212 @@
+//! `uplift link`: error rates through a fading channel and the receiver.
+
+mod merge;
+mod report;
+
+use std::path::{Path, PathBuf};
+
+use uplift_driver::{Driver, Settings};
+use uplift_link::{ChannelModel, Link, Results, Shard, Sweep, TransmitError};
+use uplift_model::Model;
+
+pub use self::report::{error_curve, label};
+use crate::backend::Target;
+use crate::build_options::BuildOptions;
+use crate::chart::Format;
+use crate::console::{self, note, warning};
+use crate::exit::{OrBadInput, bad_input, refuse};
+use crate::input::{self, CarrierName};
+use crate::output::{self, Outputs};
+
+/// Above this, a warning says that inter-carrier interference is left out.
+const NOTICEABLE_DB: f64 = -20.0;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    trials: Trials,
+    /// Add up the results of shards instead of running any trials
+    #[arg(long, value_name = "FILE.json", num_args = 1.., conflicts_with_all = ["Trials", "BuildOptions"])]
+    merge: Vec<PathBuf>,
+    /// Write the results as JSON, which is what --merge reads
+    #[arg(short, long, value_name = "FILE.json")]
+    output: Option<PathBuf>,
+    /// Write the results as CSV
+    #[arg(long, value_name = "FILE.csv")]
+    csv: Option<PathBuf>,
+    /// Draw the error rates against SNR
+    #[arg(long, value_name = "FILE.svg|png")]
+    plot: Option<PathBuf>,
+    /// Show each UE in the table and the plot, instead of all together
+    #[arg(long)]
+    per_ue: bool,
+    /// Print the results as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    build: BuildOptions,
+}
+
+#[derive(clap::Args)]
+struct Trials {
+    /// The scenario, in TOML or JSON. Its payloads give only the sizes
+    #[arg(required_unless_present = "merge")]
+    scenario: Option<PathBuf>,
+    /// For UEs that name none: AWGN, or RAYLEIGH, EPA, EVA or ETU with the Doppler shift in Hz
+    #[arg(long, default_value = "AWGN")]
+    channel: ChannelModel,
+    /// The SNR of a resource element at one antenna: -5.4, or a list -6,-3,0, or a range -12..0
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, required_unless_present = "merge")]
+    snr: Option<String>,
+    /// The step of a range of SNRs
+    #[arg(long, value_name = "DB", default_value_t = 1.0, allow_negative_numbers = true)]
+    step: f64,
+    /// Subframes at each SNR, in all shards together
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    trials: u64,
+    /// Receive antennas: 1 to 4
+    #[arg(long, value_name = "N", default_value_t = 2)]
+    antennas: usize,
+    /// The same seed gives the same counts, on any number of threads and shards
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Run only the I-th of N equal shares of the trials
+    #[arg(long, value_name = "I/N", default_value = "1/1")]
+    shard: Shard,
+    /// Threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// What makes the signal
+    #[arg(long, default_value = "model", ignore_case = true)]
+    backend: Transmitter,
+    /// The carrier to simulate
+    #[arg(long, default_value = "primary", ignore_case = true)]
+    carrier: CarrierName,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Transmitter {
+    /// The floating-point golden model
+    Model,
+    /// The emitted Verilog under Verilator
+    Rtl,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let paths = [&args.output, &args.csv, &args.plot];
+    let on_stdout = paths.into_iter().flatten().filter(|path| output::is_stdout(path)).count();
+    if on_stdout + usize::from(args.json) > 1 {
+        refuse!("only one of --output, --csv, --plot and --json can use standard output");
+    }
+    let format = args.plot.as_deref().map(Format::of).transpose()?.unwrap_or(Format::Svg);
+    let mut outputs = args.trials.scenario.as_deref().map_or_else(Outputs::new, Outputs::sparing);
+    let [json, csv, plot] = paths.map(|path| path.as_deref().map(|path| outputs.create(path)).transpose());
+    let files = [json?, csv?, plot?];
+
+    let results = match &args.trials.scenario {
+        Some(path) => args.trials.simulate(path, args.build)?,
+        None => merge::read_all(&args.merge)?,
+    };
+    let title = args.trials.scenario.as_deref().map_or_else(|| "Merged shards".to_owned(), input::title);
+    let contents: [&dyn Fn() -> anyhow::Result<Vec<u8>>; 3] = [
+        &|| Ok([serde_json::to_vec_pretty(&console::versioned(&report::json(&results)))?, b"\n".into()].concat()),
+        &|| Ok(report::csv(&results).into()),
+        &|| report::chart(&results, &title, args.per_ue).render(format),
+    ];
+    for (file, contents) in files.into_iter().zip(contents) {
+        let Some(mut file) = file else { continue };
+        file.write(contents()?)?;
+        outputs.finish(file)?;
+    }
+    outputs.commit()?;
+    if args.json {
+        console::print_json(&report::json(&results))?;
+    } else if on_stdout == 0 {
+        report::print(&results, args.per_ue);
+    }
+    Ok(())
+}
+
+impl Trials {
+    fn sweep(&self) -> anyhow::Result<Sweep> {
+        let mut sweep = Sweep::new(parse_snrs(self.snr.as_deref().unwrap_or_default(), self.step)?, self.trials);
+        (sweep.antennas, sweep.seed, sweep.shard, sweep.threads) = (self.antennas, self.seed, self.shard, self.threads);
+        sweep.validate().bad_input()?;
+        Ok(sweep)
+    }
+
+    fn simulate(&self, path: &Path, build: BuildOptions) -> anyhow::Result<Results> {
+        use crate::backend::Backend;
+        let sweep = self.sweep()?;
+        let target = Target::new([Backend::Model, Backend::Rtl][self.backend as usize], None, build)?;
+        let scenario = input::load(path)?;
+        let carrier = self.carrier.index(&scenario)?;
+        target.check(&scenario.carriers()[carrier], Settings::default())?;
+        let link = Link::of_scenario(&scenario, carrier, self.channel).bad_input()?;
+        point_out_limits(&link, &sweep);
+
+        let trials = sweep.shard.trials(sweep.trials);
+        let progress = console::progress(trials.end - trials.start, "trials");
+        let core = || -> Result<_, TransmitError> {
+            let device = target.device(None)?.ok_or("the backend has no core")?;
+            Ok(Driver::new(device, link.cell(), link.ports(), Settings::default())?)
+        };
+        Ok(match self.backend {
+            Transmitter::Model => link.run_with(&sweep, || Ok(Model::new()), |done| progress.inc(done))?,
+            Transmitter::Rtl => link.run_with(&sweep, core, |done| progress.inc(done))?,
+        })
+    }
+}
+
+fn point_out_limits(link: &Link, sweep: &Sweep) {
+    if link.subframes() == Link::MAX_SUBFRAMES {
+        note!("trials go round the first {} subframes that have a PUCCH or a PUSCH", link.subframes());
+    }
+    let fastest = link.ues().iter().map(|ue| ue.channel).max_by(|a, b| a.doppler_hz().total_cmp(&b.doppler_hz()));
+    if let Some(channel) = fastest.filter(|channel| channel.inter_carrier_interference_db() > NOTICEABLE_DB) {
+        let level = channel.inter_carrier_interference_db();
+        warning!("{channel} would add inter-carrier interference at {level:.0} dB, which the simulation leaves out");
+    }
+    if link.layers() > sweep.antennas {
+        warning!("{} layers cannot be told apart with --antennas {}", link.layers(), sweep.antennas);
+    }
+}
+
+/// The SNRs of a list of values and ranges, in ascending order.
+fn parse_snrs(text: &str, step: f64) -> anyhow::Result<Vec<f64>> {
+    if !(0.001..=100.0).contains(&step) {
+        refuse!("--step {step} is not allowed: expected 0.001 to 100");
+    }
+    let item = |item: &str| {
+        let number = |text: &str| text.trim().replace('−', "-").parse().ok().filter(|db: &f64| db.abs() < 1e6);
+        let (first, last) = item.split_once("..").unwrap_or((item, item));
+        let (first, last) = number(first).zip(number(last)).filter(|(first, last)| first <= last)?;
+        let count = ((last - first) / step + 1e-9) as usize + 1;
+        // Rounded, so that steps of 0.1 give the numbers that a list would. Adding zero turns -0 into 0.
+        Some((0..count).map(move |index| ((first + step * index as f64) * 1e6).round() / 1e6 + 0.0))
+    };
+    let refusal = |allowed: &str| bad_input(anyhow::anyhow!("--snr {text:?} is not allowed: expected {allowed}"));
+    let items: Option<Vec<_>> = text.split(',').map(item).collect();
+    let items = items.ok_or_else(|| refusal("dB as -5.4, as a list -6,-3,0 or as a rising range -12..0"))?;
+    let mut snrs: Vec<_> = items.into_iter().flatten().take(Sweep::MAX_SNRS + 1).collect();
+    if snrs.len() > Sweep::MAX_SNRS {
+        return Err(refusal(&format!("at most {} values", Sweep::MAX_SNRS)));
+    }
+    snrs.sort_by(f64::total_cmp);
+    snrs.dedup();
+    Ok(snrs)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn snrs_come_as_values_lists_and_ranges() {
+        assert_eq!(parse_snrs("-5.4", 1.0).unwrap(), [-5.4]);
+        assert_eq!(parse_snrs("3, -0.3..0, 0", 0.1).unwrap(), [-0.3, -0.2, -0.1, 0.0, 3.0]);
+        for bad in ["", "4..2", "nan", "1:2:3", "1,,2", "0..1000"] {
+            assert!(parse_snrs(bad, 1.0).unwrap_err().to_string().contains(bad));
+        }
+    }
+}
