@@ -6,7 +6,7 @@
 //! | [`control`] | Decides, as a UE would, what to send in a subframe, and says why |
 //! | [`lte`] | Describes cells and transmissions, and holds a resource grid |
 //! | [`model`] | Renders transmissions in floating point, from the equations of TS 36.211 |
-//! | `driver` | Sends them through the core: under Verilator, on a board, or over a transport of your own |
+//! | [`driver`] | Sends them through the core: under Verilator, on a board, or over a transport of your own |
 //!
 //! This crate is Uplift's stable interface. The `uplift-*` crates behind it are not.
 //!
@@ -120,4 +120,30 @@ pub mod model {
     //! ```
 
     pub use uplift_model::{Model, ScFdma};
+}
+
+pub mod driver {
+    //! From transmissions to the core's command words, and from its outputs back to grids and samples.
+    //!
+    //! A [`Driver`] works through a [`Device`]: [`Rtl`] is the emitted Verilog under Verilator, and [`Serial`] is a
+    //! board. To feed the core's AXI4-Stream input in a design of your own, take the words from a [`Translator`].
+    //!
+    //! ```
+    //! use uplift::driver::{Build, Driver, Rtl, Settings};
+    //! use uplift::lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
+    //!
+    //! let mut driver = Driver::new(Rtl::new(Build::default())?, &Cell::new(42, 6), 1, Settings::default())?;
+    //! let request = Pucch::new(PucchFormat::F1, 0, "".parse()?);
+    //! let output = driver.run(&Subframe::new(0, [Transmission::new(0x46, request)]))?;
+    //! assert!((output.grid.symbol(0, 0)[0].norm() - 1.0).abs() < 1e-3);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_command::{Build, BuildError, Fault, SYNC, Status};
+    pub use uplift_driver::{
+        Capture, Commands, Device, DeviceError, Driver, Error, Output, Scale, Settings, Survey, SymbolCommands,
+        SymbolCycles, Timing, Translator,
+    };
+    pub use uplift_rtl::{Error as RtlError, Rtl};
+    pub use uplift_serial::{Error as SerialError, Serial};
 }

@@ -67,7 +67,13 @@ impl Target {
         Ok(Some(match self {
             Self::Model => return Ok(None),
             Self::Serial(path) => Box::new(uplift_serial::Serial::open(path)?),
-            Self::Rtl(_) => anyhow::bail!("this build has no simulated core to trace to {trace:?}"),
+            Self::Rtl(build) => {
+                let _spinner = console::spinner("compiling the core with Verilator, on first use only");
+                Box::new(match trace {
+                    Some(path) => uplift_rtl::Rtl::traced(*build, path)?,
+                    None => uplift_rtl::Rtl::new(*build)?,
+                })
+            }
         }))
     }
 }

@@ -48,8 +48,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 fn list() {
     let width = EXAMPLES.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     for (name, text) in EXAMPLES {
-        let summary = text.lines().find_map(|line| line.strip_prefix("# ")).unwrap_or_default();
-        outln!("{name:width$}  {summary}");
+        let comment = text.lines().map_while(|line| line.strip_prefix("# ")).collect::<Vec<_>>().join(" ");
+        let first_sentence = comment.split(". ").next().unwrap_or_default().trim_end_matches(['.', ':']);
+        outln!("{name:width$}  {first_sentence}.");
     }
     outln!("\n`uplift example NAME` writes NAME.toml");
 }

@@ -1,11 +1,11 @@
 //! The `uplift` command.
-#![allow(dead_code, unused_imports, unused_macros)]
 
 mod backend;
 mod board;
 mod build_options;
 mod chart;
 mod console;
+mod cosim;
 mod decode;
 mod doctor;
 mod example;
@@ -16,11 +16,13 @@ mod link;
 mod npy;
 mod output;
 mod plan;
+mod plot;
 mod run;
 mod sending;
 mod sigmf;
 mod study;
 mod synth;
+mod verilog;
 
 use std::process::ExitCode;
 
@@ -50,6 +52,12 @@ enum Command {
     Link(link::Args),
     /// Measure the receiver's margins, or what a published scheme is worth
     Study(study::Args),
+    /// Compare the core with the golden model, and count its cycles
+    Cosim(cosim::Args),
+    /// Draw the grid, the spectrum, the constellation or the core's error
+    Plot(plot::Args),
+    /// Write the core as one Verilog file, with a FuseSoC core file
+    Verilog(verilog::Args),
     /// Write a scenario's command words, for a test bench or a design of your own
     Export(export::Args),
     /// Report which outside tools are present, and how to get the rest
@@ -76,6 +84,9 @@ fn main() -> ExitCode {
         Command::Decode(args) => decode::run(args),
         Command::Link(args) => link::run(args),
         Command::Study(args) => study::run(args),
+        Command::Cosim(args) => cosim::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Verilog(args) => verilog::run(args),
         Command::Export(args) => export::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Schema => output::write_file("-".as_ref(), uplift_scenario::json_schema()),

@@ -1,0 +1,207 @@
+//! How far a core's signal is from the model's, and whether that is near enough.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use num_complex::Complex64;
+use serde::Serialize;
+use uplift_lte::{Cell, Grid, Subframe};
+use uplift_receiver::Demodulator;
+
+use crate::backend::Signal;
+use crate::sending;
+
+/// The most error power over signal power.
+pub const GRID_LIMIT_DB: f64 = -60.0;
+pub const WAVEFORM_LIMIT_DB: f64 = -50.0;
+/// How far the error of one element or sample may be above those limits.
+pub const WORST_MARGIN_DB: f64 = 20.0;
+/// The rounding error, in steps of the core's grid, that each transmission may leave on an element.
+const ROUNDING_STEPS: f64 = 3.0;
+/// Elements and samples with less power are unused.
+const SILENCE: f64 = 1e-12;
+
+/// A power ratio in dB. No error at all reads -300 dB, since JSON has no infinity.
+pub fn decibels(error: f64, signal: f64) -> f64 {
+    10.0 * (error / signal.max(SILENCE)).max(1e-30).log10()
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Powers {
+    pub signal: f64,
+    pub error: f64,
+    /// The values that the model does not leave at zero.
+    pub used: u64,
+}
+
+impl Powers {
+    /// Returns the power of this one error.
+    pub fn add(&mut self, expected: Complex64, got: Complex64) -> f64 {
+        let error = (got - expected).norm_sqr();
+        self.signal += expected.norm_sqr();
+        self.error += error;
+        self.used += u64::from(expected.norm_sqr() > SILENCE);
+        error
+    }
+
+    pub fn db(self) -> f64 {
+        decibels(self.error, self.signal)
+    }
+}
+
+/// The largest single error.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Worst {
+    pub db: f64,
+    pub tti: u64,
+    pub port: usize,
+    /// The element's or the sample's place in its port's subframe.
+    #[serde(skip)]
+    pub index: usize,
+}
+
+/// The errors of the grid, or of the waveform, through a run.
+#[derive(Default)]
+pub struct Errors {
+    pub total: Powers,
+    /// The mean power of the loudest subframe.
+    loudest: f64,
+    /// Its `db` is over a power of 1.
+    worst: Option<Worst>,
+}
+
+impl Errors {
+    fn add<'a>(&mut self, tti: u64, ports: impl Iterator<Item = (&'a [Complex64], &'a [Complex64])>) {
+        let (mut powers, mut worst) = (Powers::default(), (0.0, 0, 0));
+        for (port, (expected, got)) in ports.enumerate() {
+            for (index, (&expected, &got)) in expected.iter().zip(got).enumerate() {
+                let error = powers.add(expected, got);
+                if error > worst.0 {
+                    worst = (error, port, index);
+                }
+            }
+        }
+        self.total.signal += powers.signal;
+        self.total.error += powers.error;
+        self.loudest = self.loudest.max(powers.signal / powers.used.max(1) as f64);
+        let worst = Worst { db: decibels(worst.0, 1.0), tti, port: worst.1, index: worst.2 };
+        self.worst = self.worst.filter(|earlier| earlier.db >= worst.db).or(Some(worst));
+    }
+
+    /// The largest error over the mean power of the loudest subframe, so that a longer run is no harder to pass.
+    pub fn worst(&self) -> Option<Worst> {
+        self.worst.map(|worst| Worst { db: worst.db - decibels(self.loudest.max(SILENCE), 1.0), ..worst })
+    }
+}
+
+/// The errors on the resource elements of one kind of channel.
+#[derive(Default)]
+pub struct ChannelErrors {
+    pub transmissions: u64,
+    pub grid: Powers,
+    /// Of the waveform, demodulated.
+    pub waveform: Powers,
+    /// The error power that rounding to the core's grid explains. It matters for a weak UE beside a strong one.
+    rounding: f64,
+}
+
+impl ChannelErrors {
+    pub fn passes(&self) -> bool {
+        self.grid.db() <= GRID_LIMIT_DB || self.grid.error <= self.rounding
+    }
+}
+
+/// The comparison of one carrier.
+pub struct Comparison {
+    cell: Cell,
+    demodulator: Demodulator,
+    pub channels: BTreeMap<String, ChannelErrors>,
+    pub grid: Errors,
+    pub waveform: Errors,
+}
+
+impl Comparison {
+    pub fn new(cell: &Cell) -> anyhow::Result<Self> {
+        let (demodulator, channels) = (Demodulator::new(cell)?, BTreeMap::new());
+        Ok(Self { cell: *cell, demodulator, channels, grid: Errors::default(), waveform: Errors::default() })
+    }
+
+    pub fn add(&mut self, subframe: &Subframe, model: &Signal, core: &Signal) -> anyhow::Result<()> {
+        let per_port = self.cell.symbols() * self.cell.subcarriers();
+        self.grid.add(subframe.tti, model.grid.as_slice().chunks(per_port).zip(core.grid.as_slice().chunks(per_port)));
+        let mut waveforms = None;
+        if !core.iq.is_empty() {
+            self.waveform.add(subframe.tti, model.iq.iter().zip(&core.iq).map(|(a, b)| (a.as_slice(), b.as_slice())));
+            waveforms = Some([self.demodulator.demodulate(&model.iq)?, self.demodulator.demodulate(&core.iq)?]);
+        }
+        let rounding = (ROUNDING_STEPS * core.grid_step).powi(2) * subframe.transmissions.len() as f64;
+        for (name, used) in self.elements_by_channel(subframe) {
+            let errors = self.channels.entry(name).or_default();
+            errors.transmissions += used.transmissions;
+            for (port, symbol, subcarriers) in used.pieces {
+                for subcarrier in subcarriers {
+                    let at = |grid: &Grid| grid.symbol(port, symbol)[subcarrier];
+                    errors.grid.add(at(&model.grid), at(&core.grid));
+                    if let Some([expected, got]) = &waveforms {
+                        errors.waveform.add(at(expected), at(got));
+                    }
+                    errors.rounding += rounding;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn elements_by_channel(&self, subframe: &Subframe) -> BTreeMap<String, Used> {
+        let mut channels = BTreeMap::<_, Used>::new();
+        for sent in &subframe.transmissions {
+            let used = channels.entry(sending::name(&sent.channel)).or_default();
+            used.transmissions += 1;
+            let pieces = sending::pieces(&self.cell, subframe.tti, sent).into_iter();
+            used.pieces.extend(pieces.map(|piece| (piece.port, piece.symbol, piece.subcarriers.iter().collect())));
+        }
+        channels
+    }
+
+    /// Every limit that is broken.
+    pub fn mismatches(&self) -> Vec<String> {
+        let mut found = Vec::new();
+        for (name, errors, limit) in
+            [("grid", &self.grid, GRID_LIMIT_DB), ("waveform", &self.waveform, WAVEFORM_LIMIT_DB)]
+        {
+            if errors.total.db() > limit {
+                found.push(format!("the {name} error is {:.1} dB, above the limit of {limit} dB", errors.total.db()));
+            }
+            let limit = limit + WORST_MARGIN_DB;
+            if let Some(worst) = errors.worst().filter(|worst| worst.db > limit) {
+                let place = self.place(worst, name == "grid");
+                found
+                    .push(format!("the {name} is off by {:.1} dB at {place}, above the limit of {limit} dB", worst.db));
+            }
+        }
+        for (name, errors) in self.channels.iter().filter(|(_, errors)| !errors.passes()) {
+            found.push(format!(
+                "the grid error of {name} is {:.1} dB, above the limit of {GRID_LIMIT_DB} dB",
+                errors.grid.db()
+            ));
+        }
+        found
+    }
+
+    fn place(&self, Worst { tti, port, index, .. }: Worst, is_grid: bool) -> String {
+        let width = self.cell.subcarriers();
+        let within = if is_grid {
+            format!("symbol {}, subcarrier {}", index / width, index % width)
+        } else {
+            format!("sample {index}")
+        };
+        format!("tti {tti}, port {port}, {within}")
+    }
+}
+
+/// What the transmissions of one kind use in a subframe. UEs that share a resource count it once.
+#[derive(Default)]
+struct Used {
+    transmissions: u64,
+    /// The port, the symbol and the subcarriers.
+    pieces: BTreeSet<(usize, usize, Vec<usize>)>,
+}

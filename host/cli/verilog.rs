@@ -1,0 +1,84 @@
+//! `uplift verilog`: the core as one self-contained Verilog file, with a FuseSoC core file beside it.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use uplift_command::Build;
+use uplift_core::TOP;
+
+use crate::build_options::BuildOptions;
+use crate::console::{count, outln};
+use crate::output::{self, Outputs};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The Verilog file; - is standard output. FILE.core, for FuseSoC, goes beside FILE.v
+    #[arg(short, long, value_name = "FILE.v", default_value = "uplift_core.v")]
+    output: PathBuf,
+    #[command(flatten)]
+    build: BuildOptions,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let build = args.build.build()?;
+    let verilog = format!("{}\n{}", header(build), uplift_core::verilog(build));
+    if output::is_stream(&args.output) {
+        return output::write_file(&args.output, verilog);
+    }
+    let mut outputs = Outputs::new();
+    let core_path = args.output.with_extension("core");
+    outputs.write(&args.output, verilog)?;
+    outputs.write(&core_path, fusesoc_core(&args.output, build))?;
+    outputs.commit()?;
+    outln!("wrote {}: module {TOP}, {}", args.output.display(), describe(build));
+    outln!("wrote {}", core_path.display());
+    Ok(())
+}
+
+fn describe(build: Build) -> String {
+    let outputs = if build.waveform() { "grid and waveform" } else { "grid only" };
+    format!("{}, up to {} PRB, {outputs}", count(build.ports(), "port"), build.max_prb())
+}
+
+fn header(build: Build) -> String {
+    let (ports, max_prb, waveform) =
+        (build.ports(), build.max_prb(), if build.waveform() { "" } else { " --no-waveform" });
+    format!(
+        "// {TOP}: an LTE-Advanced uplink transmitter; {}.\n\
+         // Made by Uplift {VERSION}: uplift verilog --ports {ports} --max-prb {max_prb}{waveform}\n\
+         // SPDX-License-Identifier: MIT OR Apache-2.0\n",
+        describe(build)
+    )
+}
+
+fn fusesoc_core(verilog: &Path, build: Build) -> String {
+    // A JSON string is a YAML string, whatever the user put in it.
+    let file = json!(crate::input::title(verilog));
+    let description = json!(format!("LTE-Advanced uplink transmitter: {}", describe(build)));
+    format!(
+        "CAPI=2:
+name: \"uplift:lte:{TOP}:{VERSION}\"
+description: {description}
+
+filesets:
+  rtl:
+    file_type: verilogSource
+    files:
+      - {file}
+
+targets:
+  default:
+    filesets: [rtl]
+    toplevel: {TOP}
+  lint:
+    filesets: [rtl]
+    toplevel: {TOP}
+    flow: lint
+    flow_options:
+      tool: verilator
+      verilator_options: [-Wno-WIDTH]
+"
+    )
+}
