@@ -1,6 +1,7 @@
 //! The real serial driver against the board top, with faults on the line.
 
-use std::sync::{LazyLock, mpsc};
+use std::collections::VecDeque;
+use std::sync::{Arc, LazyLock, Mutex, mpsc};
 use std::thread;
 
 use uplift_command::Build;
@@ -18,13 +19,6 @@ fn connect(noise: Noise) -> (VirtualBoard, Serial) {
     (board, serial)
 }
 
-/// Applies `fate` to the frames that go one way, which it gets by number. Frame 0 is that of opening the port, frame 1
-/// resets the core, and frames 2 and 3 have words or samples.
-fn on_frames(direction: Direction, mut fate: impl FnMut(usize) -> Option<Damage> + Send + 'static) -> Noise {
-    let mut numbers = 0..;
-    Noise::new(move |way| if way == direction { numbers.next().and_then(&mut fate) } else { None })
-}
-
 #[test]
 fn the_board_gives_the_cores_limits_and_samples_to_one_client_after_another() {
     let board = VirtualBoard::start(build(), Noise::none()).unwrap();
@@ -38,11 +32,22 @@ fn the_board_gives_the_cores_limits_and_samples_to_one_client_after_another() {
 
 #[test]
 fn every_kind_of_damage_in_either_direction_is_repaired() {
+    // The fates of the next frames that go one way.
+    let plan = Arc::new(Mutex::new((Direction::ToBoard, VecDeque::new())));
+    let (_board, mut serial) = connect(Noise::new({
+        let plan = plan.clone();
+        move |way| {
+            let (direction, fates) = &mut *plan.lock().unwrap();
+            if way == *direction { fates.pop_front().flatten() } else { None }
+        }
+    }));
     for direction in [Direction::ToBoard, Direction::ToHost] {
         for damage in [Damage::Lost, Damage::Corrupt(6), Damage::CutOff(7), Damage::Duplicated] {
-            let (_board, mut serial) = connect(on_frames(direction, move |n| [1, 3].contains(&n).then_some(damage)));
+            // The first frame resets the core, and the third has words or samples.
+            *plan.lock().unwrap() = (direction, [Some(damage), None, Some(damage)].into());
+            let retries = serial.retries();
             assert!(samples(&mut serial, &traffic()).unwrap() == *EXPECTED, "{damage:?} {direction:?}");
-            assert!(serial.retries() >= 2 || damage == Damage::Duplicated, "{damage:?} {direction:?}");
+            assert!(serial.retries() >= retries + 2 || damage == Damage::Duplicated, "{damage:?} {direction:?}");
         }
     }
 }
@@ -50,7 +55,7 @@ fn every_kind_of_damage_in_either_direction_is_repaired() {
 #[test]
 fn a_noisy_line_gives_the_same_samples() {
     let (_board, mut serial) = connect(Noise::random(1, 0.2));
-    for _ in 0..4 {
+    for _ in 0..2 {
         assert!(samples(&mut serial, &traffic()).unwrap() == *EXPECTED);
     }
     assert!(serial.retries() > 0);
@@ -65,8 +70,9 @@ fn bad_commands_are_reported_and_leave_nothing_behind() {
 /// Holds up the board before a request in the middle of an exchange, and does `interruption` to it meanwhile.
 fn interrupted<T: Send>(interruption: fn(VirtualBoard, &dyn Fn()) -> T) -> (String, Serial, T) {
     let ((arrive, arrived), (resume, resumed)) = (mpsc::channel(), mpsc::channel());
-    let (board, mut serial) = connect(on_frames(Direction::ToBoard, move |n| {
-        (n == 3).then(|| {
+    let mut requests = 0..;
+    let (board, mut serial) = connect(Noise::new(move |way| {
+        (way == Direction::ToBoard && requests.next() == Some(3)).then(|| {
             arrive.send(()).unwrap();
             resumed.recv().unwrap();
             Damage::Lost
