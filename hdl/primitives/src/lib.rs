@@ -16,6 +16,7 @@ mod memory;
 mod product;
 mod resize;
 mod stream;
+mod unroll;
 mod verilog;
 
 pub use adder::AddSubtract;

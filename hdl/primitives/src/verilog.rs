@@ -6,6 +6,8 @@ use rust_hdl::core::check_error::check_all;
 use rust_hdl::core::module_defines::ModuleDefines;
 use rust_hdl::prelude::*;
 
+use crate::unroll::Unrolling;
+
 /// `block` as self-contained Verilog-2005 whose top module is `top`.
 ///
 /// rust-hdl writes one module per instance, joins names with `$`, and passes the clock through each module's
@@ -17,9 +19,9 @@ use rust_hdl::prelude::*;
 pub fn emit(mut block: impl Block, top: &str) -> String {
     block.connect_all();
     check_all(&block).expect("the block is wired completely");
-    let mut defines = ModuleDefines::default();
+    let mut defines = Unrolling(ModuleDefines::default());
     block.accept(top, &mut defines);
-    let text = flatten_names(&defines.defines());
+    let text = flatten_names(&defines.0.defines());
 
     // A module comes before those inside it, so going backwards meets every instance after its module.
     let mut names: HashMap<String, &str> = HashMap::new();
