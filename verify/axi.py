@@ -15,7 +15,7 @@ SCENARIO = HERE / "four-ports.toml"
 
 
 def check(folder: Path) -> Iterator[str]:
-    uplift("verilog", "-o", "core.v", cwd=folder)
+    uplift("verilog", "--max-prb", "6", "-o", "core.v", cwd=folder)
     (folder / "export.json").write_text(uplift("export", SCENARIO, "-o", "commands.hex", "--json", cwd=folder))
     uplift("run", SCENARIO, "--backend", "model", "--grid", "grid.npy", "--iq", "iq", cwd=folder)
 
