@@ -144,9 +144,8 @@ impl Source<'_> {
         }
         let value = node.filter(|node| !fault.blames_key && is_plain(node));
         let typed = value.and_then(|node| self.text.get(node.span.clone())).map(excerpt);
-        // A description such as "2 bytes" adds to the text of the file; a number only repeats it.
-        let message = match &fault.found {
-            Some(found) if typed.is_some() && found.contains(" b") => format!("has {found}; {}", fault.message),
+        let message = match fault.found.as_deref().and_then(size_in) {
+            Some(size) if typed.is_some() => format!("has {size}; {}", fault.message),
             _ => fault.message,
         };
         Report {
@@ -176,6 +175,12 @@ impl Source<'_> {
             mark: start..start + width,
         }
     }
+}
+
+/// The size in a description such as `2 bytes` or `"011" (3 bits)`. It is the part that the file's text does not show.
+fn size_in(found: &str) -> Option<&str> {
+    let size = found.strip_suffix(')').and_then(|found| found.rsplit_once('(')).map_or(found, |(_, size)| size);
+    ["bit", "byte"].iter().any(|unit| size.trim_end_matches('s').ends_with(unit)).then_some(size)
 }
 
 /// Whether a value is short of tables, and so worth showing.

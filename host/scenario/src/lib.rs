@@ -27,6 +27,7 @@
 //! ```
 
 mod agenda;
+mod blame;
 mod error;
 mod explicit;
 mod fault;

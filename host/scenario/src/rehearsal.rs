@@ -1,12 +1,13 @@
 //! A pass over the whole run that sends nothing, so that every refusal comes before the first output.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use uplift_control::Carrier;
 use uplift_lte::Channel;
 
 use crate::Ue;
 use crate::agenda::{Agenda, Due};
+use crate::blame::noting_copy;
 use crate::fault::{Checked, Fault, Step};
 use crate::limits::{MAX_UE_SUBFRAMES, MAX_WARNINGS};
 use crate::span::Span;
@@ -34,7 +35,13 @@ struct Record {
 pub(crate) fn rehearse(ues: &[Ue], carriers: &[Carrier], span: Span) -> Checked<Findings> {
     check_effort(ues, span)?;
     let mut findings = Findings::default();
+    let mut rntis = HashMap::new();
     for (index, ue) in ues.iter().enumerate() {
+        if let Some(other) = rntis.insert(ue.rnti(), ue.table) {
+            let shared =
+                Fault::at("rnti", format!("ue[{other}] has RNTI {} too, and so the same scrambling", ue.rnti()));
+            findings.warn(shared.under_item("ue", ue.table));
+        }
         let record = findings.rehearse_ue(ue, carriers, Agenda::new(ue.firsts(index, span)))?;
         findings.close(ue, &record)?;
     }
@@ -73,9 +80,9 @@ impl Findings {
             if is_known_to_pass(ue, &due) {
                 continue;
             }
-            ue.transmit(&due, &mut all).map_err(|fault| ue.noting_copy(fault))?;
+            ue.transmit(&due, &mut all).map_err(|fault| noting_copy(fault, &ue.keys))?;
             for (index, sent) in all.iter().enumerate() {
-                let place = |fault| ue.noting_copy(ue.place(fault, sent, &due));
+                let place = |fault| noting_copy(ue.place(fault, sent, &due), &ue.keys);
                 let warnings = check(sent, &all[..index], &carriers[sent.carrier], due[0].tti).map_err(place)?;
                 warnings.into_iter().chain(check_company(sent, &all)).for_each(|warning| self.warn(place(warning)));
                 self.ports[sent.carrier] = self.ports[sent.carrier].max(sent.transmission.ports());

@@ -4,7 +4,8 @@ use uplift_control::{Carrier, Events, Uplink};
 use uplift_lte::{Channel, Transmission};
 
 use crate::agenda::{Due, Times};
-use crate::fault::{Checked, Fault, Step, Under};
+use crate::blame::{noting_copy, place_in_ue};
+use crate::fault::{Checked, Fault, Under};
 use crate::keys::scheme::Schemes;
 use crate::keys::ue::{SubframeKeys, UeCopy, UeKeys};
 use crate::span::Span;
@@ -87,11 +88,6 @@ impl Ue {
         groups.flat_map(|group| group.harq.scheme.scheme().names()).map(String::from).chain(self.schemes.names())
     }
 
-    /// Says which copy a fault is in, since they all share one table.
-    pub(crate) fn noting_copy(&self, fault: Fault) -> Fault {
-        noting_copy(fault, &self.keys)
-    }
-
     /// The first occurrence of everything that this UE, number `index`, has to do.
     pub(crate) fn firsts(&self, index: usize, span: Span) -> impl Iterator<Item = Due> {
         let periodic = std::iter::once(&self.keys.primary).chain(&self.keys.secondary).any(|group| group.is_periodic());
@@ -142,64 +138,6 @@ impl Ue {
         }
         Sent { carrier, transmission: Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db()), entry }
     }
-
-    /// Gives its full path to a fault of `sent`, whose key starts with the channel's or is `tti` or `scheme`.
-    pub(crate) fn place(&self, mut fault: Fault, sent: &Sent, due: &[Due]) -> Fault {
-        let fault = match (fault.first_key(), sent.entry) {
-            (Some("scheme"), _) => fault,
-            (Some("tti"), Some(entry)) => self.noting_repetition(fault, entry, due),
-            (_, Some(entry)) => self.noting_repetition(fault.under(["", "secondary"][sent.carrier]), entry, due),
-            (Some("pusch"), None) => {
-                let mut grants = self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant);
-                let index = grants.position(|grant| usize::from(grant.cell > 0) == sent.carrier).unwrap_or(0);
-                fault.path.pop();
-                return self.place_decided(fault.under_item("grant", index), due);
-            }
-            (_, None) => {
-                let channel = sent.transmission.channel.key().to_uppercase();
-                return self.place_decided(Fault::at("tti", format!("the {channel}: {}", fault.message)), due);
-            }
-        };
-        place_in_ue(fault, self.table)
-    }
-
-    /// Gives its full path to a fault of the control plane, which sees the events of several entries as one list.
-    fn place_decided(&self, mut fault: Fault, due: &[Due]) -> Fault {
-        let key = fault.first_key().unwrap_or_default().to_owned();
-        let mut item = match fault.path.iter_mut().rev().nth(1) {
-            Some(Step::Item(index)) => Some(index),
-            _ => None,
-        };
-        let is_event = item.is_some() || key != "csi";
-        let holder = self.entries(due).find(|(_, keys, _)| {
-            let count = if key == "tti" { usize::from(!keys.events.is_empty()) } else { keys.events.count(&key) };
-            match &mut item {
-                Some(index) if **index >= count => **index -= count,
-                _ => return is_event && count > 0,
-            }
-            false
-        });
-        let fault = match holder {
-            Some((entry, ..)) => self.noting_repetition(fault, entry, due),
-            None if key == "tti" => Fault::new(fault.message).in_tti(due[0].tti),
-            None => fault.in_tti(due[0].tti),
-        };
-        place_in_ue(fault, self.table)
-    }
-
-    fn noting_repetition(&self, fault: Fault, entry: usize, due: &[Due]) -> Fault {
-        let tti = due[0].tti;
-        let fault = if tti == self.times[entry].first { fault } else { fault.in_tti(tti) };
-        fault.under_item("subframe", entry)
-    }
-}
-
-fn place_in_ue(fault: Fault, table: usize) -> Fault {
-    if matches!(fault.first_key(), Some("cell" | "secondary_cell")) { fault } else { fault.under_item("ue", table) }
-}
-
-fn noting_copy(fault: Fault, keys: &UeKeys) -> Fault {
-    if keys.copies.is_some() { fault.noting(format_args!("in the copy with RNTI {}", keys.rnti)) } else { fault }
 }
 
 fn check_has_carrier(keys: &UeKeys, carriers: &[Carrier]) -> Checked<()> {

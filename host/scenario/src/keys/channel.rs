@@ -5,7 +5,7 @@ use uplift_lte::{Channel, Pucch, PucchFormat, Srs};
 use super::number::{Index, Int, one_of};
 use super::payload::{BitString, Payloads, draw};
 use super::pusch::PuschKeys;
-use super::table::{List, OneOrTwo, table};
+use super::table::{Boxed, List, OneOrTwo, table};
 use super::word::{Name, Named};
 use crate::fault::Checked;
 
@@ -23,9 +23,9 @@ table! {
     /// Transmissions on one carrier that are sent as written.
     ExplicitKeys {
         /// A PUCCH.
-        pucch: Option<PucchKeys>,
+        pucch: Option<Boxed<PucchKeys>>,
         /// A PUSCH.
-        pusch: Option<PuschKeys>,
+        pusch: Option<Boxed<PuschKeys>>,
         /// A sounding symbol, or the two of an UpPTS.
         srs: List<SrsKeys>,
     }

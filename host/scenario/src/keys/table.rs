@@ -61,6 +61,25 @@ impl<K: Kind> Kind for Option<K> {
     }
 }
 
+/// Keeps a large table that is often absent out of its parent, since a file can have a million entries.
+pub(crate) struct Boxed<K>(K);
+
+impl<K: Kind> Kind for Boxed<K> {
+    type Value = Box<K::Value>;
+
+    fn read(node: &Node, context: Context) -> Checked<Self::Value> {
+        K::read(node, context).map(Box::new)
+    }
+
+    fn allowed() -> String {
+        K::allowed()
+    }
+
+    fn schema(definitions: &mut Definitions) -> Json {
+        K::schema(definitions)
+    }
+}
+
 /// One item, which needs no brackets, or two.
 pub(crate) struct OneOrTwo<K>(K);
 
@@ -92,7 +111,11 @@ impl<K: Kind> Kind for List<K> {
     type Value = Vec<K::Value>;
 
     fn read(node: &Node, context: Context) -> Checked<Self::Value> {
-        node.items().iter().enumerate().map(|(index, item)| K::read(item, context).under_item("", index)).collect()
+        let mut values = Vec::with_capacity(node.items().len());
+        for (index, item) in node.items().iter().enumerate() {
+            values.push(K::read(item, context).under_item("", index)?);
+        }
+        Ok(values)
     }
 
     fn allowed() -> String {
@@ -188,8 +211,8 @@ fn unknown_key(key: &str, keys: &[&str]) -> Fault {
     let mut hint = nearest(key, keys.iter().copied()).map(|key| format!(" Did you mean `{key}`?")).unwrap_or_default();
     // In TOML a key easily ends up below the wrong header.
     if let [home] = &homes_of(key)[..] {
-        hint +=
-            &if home.is_empty() { " It belongs at the top level.".into() } else { format!(" It belongs in `{home}`.") };
+        let home = if home.is_empty() { "the top level".into() } else { format!("`{home}`") };
+        hint += &format!(" `{key}` is a key of {home}.");
     }
     let message = format!("unknown key.{hint} The keys here are {}", keys.join(", "));
     Fault { path: vec![Step::Key(key.into())], blames_key: true, ..Fault::new(message) }

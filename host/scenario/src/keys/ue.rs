@@ -8,7 +8,7 @@ use super::event::EventKeys;
 use super::number::{Int, Long, Tenths};
 use super::payload::Payloads;
 use super::scheme::SchemeKeys;
-use super::table::{Context, Definitions, Kind, List, Table, read_key, table};
+use super::table::{Boxed, Context, Definitions, Kind, List, Table, read_key, table};
 use super::word::{strip_prefix_any_case, text};
 use crate::fault::{Checked, Fault, Under};
 use crate::limits::{MAX_FILE_BYTES, MAX_SUBFRAMES, MAX_TTI, MAX_UES};
@@ -57,7 +57,7 @@ table! {
         /// How often in all. Without it, a `period` repeats until the end of the `run`.
         count: Option<Long<1, MAX_SUBFRAMES>>,
         /// Transmissions on `secondary_cell` that are sent as written.
-        secondary: Option<ExplicitKeys>,
+        secondary: Option<Boxed<ExplicitKeys>>,
         ..primary: ExplicitKeys,
         ..events: EventKeys,
     }
@@ -66,7 +66,7 @@ table! {
 impl SubframeKeys {
     /// The explicit transmissions of each carrier, with what goes in front of their keys.
     pub fn explicit(&self) -> impl Iterator<Item = (&'static str, &ExplicitKeys)> {
-        std::iter::once(("", &self.primary)).chain(self.secondary.iter().map(|keys| ("secondary.", keys)))
+        std::iter::once(("", &self.primary)).chain(self.secondary.iter().map(|keys| ("secondary.", &**keys)))
     }
 
     pub fn payloads(&self) -> Payloads<'_> {

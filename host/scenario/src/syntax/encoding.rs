@@ -14,7 +14,8 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     };
     // DOS tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+    // Text copied from a web page has no-break spaces.
+    text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{A0}', " ")
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {

@@ -8,6 +8,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Member, Node, Span, SyntaxError, Value, check_depth, too_deep};
+use crate::error::excerpt;
 
 pub(super) fn parse(text: &str) -> Result<Node<'_>, SyntaxError> {
     let (table, errors) = DeTable::parse_recoverable(text);
@@ -69,9 +70,26 @@ fn explain(text: &str, error: &toml::de::Error) -> SyntaxError {
         return too_deep(span);
     }
     let typed = text.get(span.clone()).unwrap_or_default();
-    let message = match message {
-        "duplicate key" => format!("the key `{}` is given twice", crate::error::excerpt(typed)),
+    let line_start = text[..text.floor_char_boundary(span.start)].rfind('\n').map_or(0, |end| end + 1);
+    let line = text[line_start..].lines().next().unwrap_or_default().trim_start();
+    let problem = match message {
+        "duplicate key" => format!("the key `{}` is given twice", excerpt(typed)),
         _ => format!("not valid TOML: {message}"),
     };
-    SyntaxError::new(span, message)
+    SyntaxError::new(span, problem + advice(message, line))
+}
+
+/// The likely cause of the parser's `message` about `line`, where its own words would not lead there.
+fn advice(message: &str, line: &str) -> &'static str {
+    if message == "duplicate key" && line.starts_with('[') && !line.starts_with("[[") {
+        "; each item of a list has double brackets, as in [[ue]]"
+    } else if line.starts_with("```") {
+        "; remove the lines of the Markdown fence"
+    } else if line.split('#').next().is_some_and(|code| code.contains(['“', '”', '‘', '’'])) {
+        "; the line has typographic quotes in place of plain ones"
+    } else if message.contains("escape") {
+        "; put a path with backslashes in single quotes"
+    } else {
+        ""
+    }
 }

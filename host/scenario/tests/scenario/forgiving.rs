@@ -19,8 +19,9 @@ fn every_encoding_and_line_ending_gives_the_same_signal() {
 }
 
 #[test]
-fn json_gives_what_toml_gives() {
+fn json_and_pasted_text_give_what_toml_gives() {
     for text in examples() {
+        assert_eq!(signal(&load(&text.replace(' ', "\u{A0}"))), signal(&load(&text)));
         assert_eq!(signal(&load(&to_json(&text).to_string())), signal(&load(&text)));
     }
     let loose = r#"// a comment

@@ -53,8 +53,8 @@ fn unknown_keys_and_names_get_the_nearest() {
     assert_refused("[cell]\nid = 1\nn_rb = 25\ncp = 'extnded'", "cell.cp", "Did you mean \"extended\"?");
     assert_refused(&with_ue("gain = 3"), "ue[0].gain", "Did you mean `gain_db`?");
     assert_entry_refused("pucch = { format = '1', resources = 0 }", "pucch.resources", "Did you mean `resource`?");
-    assert_entry_refused("gain_db = 3", "gain_db", "It belongs in `ue`.");
-    assert_refused("[cell]\nid = 1\nn_rb = 25\nn_cs1 = 0", "cell.n_cs1", "It belongs in `cell.pucch`.");
+    assert_entry_refused("gain_db = 3", "gain_db", "`gain_db` is a key of `ue`.");
+    assert_refused("[cell]\nid = 1\nn_rb = 25\nn_cs1 = 0", "cell.n_cs1", "is a key of `cell.pucch`.");
     assert!(!refusal(&with_ue("xyzzy = 3")).message().contains("Did you mean"));
 }
 
@@ -96,9 +96,26 @@ fn broken_syntax_is_refused_with_its_line() {
 }
 
 #[test]
+fn slips_of_copying_are_explained() {
+    let slips = [
+        ("```toml", "Markdown"),
+        ("cp = “normal”", "quotes"),
+        ("a = \"C:\\data\"", "single"),
+        ("[ue]\n[ue]", "[[ue]]"),
+    ];
+    for (text, advice) in slips {
+        assert!(refusal(text).message().contains(advice), "{}", refusal(text));
+    }
+}
+
+#[test]
 fn refusals_of_the_physical_layer_point_at_their_key() {
     assert_entry_refused("pucch = { format = '3', resource = 125, bits = '1' }", "pucch.resource", "0 to 124");
-    assert_entry_refused("pucch = { format = '1a', resource = 0, bits = '11' }", "pucch.bits", "1 bit");
+    assert_entry_refused(
+        "pucch = { format = '1a', resource = 0, bits = '11' }",
+        "pucch.bits",
+        ": has 2 bits; expected 1 bit",
+    );
     assert_entry_refused("pusch = { prbs = [0, 7], tb = { mcs = 0, data = { pn = 9 } } }", "pusch.prbs", "6 or 8");
     assert_entry_refused("pusch = { prbs = [0, 1], tb = [{ mcs = 0, data = '00' }] }", "pusch.tb[0].data", "2 bytes");
     assert_entry_refused("pusch = { prbs = [0, 1], tb = [{ mcs = 0, data = '000' }] }", "pusch.tb[0].data", "3 hex");
@@ -173,6 +190,23 @@ fn what_is_legal_but_hopeless_gets_one_warning() {
         warning.to_string().contains("line 9, column 50: ue[0].subframe[0].pusch.tb[0]: has code rate"),
         "{warning}"
     );
+}
+
+#[test]
+fn what_is_probably_not_meant_gets_a_warning() {
+    let sounding = "tti = 0, srs.bandwidth_config = 7";
+    let pusch = "pusch = { prbs = [0, 1], tb = { mcs = 0, data = '0000' } }";
+    let doubtful = [
+        (format!("subframe = {{ {sounding} }}\n[[ue]]\nrnti = 70\nsubframe = {{ {sounding} }}"), "has RNTI 70 too"),
+        (format!("subframe = {{ {sounding} }}\n[[ue]]\nrnti = 71"), "sends nothing"),
+        (format!("subframe = {{ {sounding} }}\n[secondary_cell]\nid = 2\nn_rb = 6"), "nothing is sent"),
+        (format!("subframe = {{ {sounding}, {pusch} }}"), "is not shortened"),
+        (format!("subframe = {{ tti = 0, downlink = {{ ack = '1', n_cce = 0 }}, {pusch} }}"), "does not know of it"),
+    ];
+    for (keys, words) in doubtful {
+        let scenario = load(&with_ue(&keys));
+        assert!(matches!(scenario.warnings(), [only] if only.to_string().contains(words)), "{:?}", scenario.warnings());
+    }
 }
 
 #[test]
