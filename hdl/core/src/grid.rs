@@ -9,9 +9,9 @@ use crate::words::Route;
 
 /// One access to a symbol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub(crate) struct Access {
-    pub valid: Bit,
-    pub subcarrier: Bits<11>,
+struct Access {
+    valid: Bit,
+    subcarrier: Bits<11>,
 }
 
 /// Clocks from a bank's read address to its write address: the RAM, the sum and its saturation.
@@ -24,15 +24,19 @@ pub(crate) struct Grid {
     pub reset: Signal<In, Bit>,
     /// Swaps the two symbols. No access may be under way.
     pub swap: Signal<In, Bit>,
-    pub add: Signal<In, Access>,
+    pub add_valid: Signal<In, Bit>,
+    pub add_subcarrier: Signal<In, Bits<11>>,
     pub addend: Signal<In, Sample>,
     pub route: Signal<In, Route>,
-    pub take: Signal<In, Access>,
+    pub take_valid: Signal<In, Bit>,
+    pub take_subcarrier: Signal<In, Bits<11>>,
     /// [`Grid::READ_LATENCY`] clocks after `take`.
     pub taken: Signal<Out, Subcarrier>,
     pub clipped: Signal<Out, Bit>,
     /// The bank that is added to.
     filling: DFF<Bit>,
+    add: Signal<Local, Access>,
+    take: Signal<Local, Access>,
     cursors: [Cursor; 2],
     ports: Vec<Port>,
     lanes: Vec<Constant<Bits<8>>>,
@@ -54,9 +58,13 @@ impl Grid {
             clock: Default::default(),
             reset: Default::default(),
             swap: Default::default(),
+            add_valid: Default::default(),
+            add_subcarrier: Default::default(),
             add: Default::default(),
             addend: Default::default(),
             route: Default::default(),
+            take_valid: Default::default(),
+            take_subcarrier: Default::default(),
             take: Default::default(),
             taken: Default::default(),
             clipped: Default::default(),
@@ -82,6 +90,10 @@ impl Logic for Grid {
     fn update(&mut self) {
         dff_setup!(self, clock, filling);
         clock!(self, clock, summed);
+        self.add.next.valid = self.add_valid.val();
+        self.add.next.subcarrier = self.add_subcarrier.val();
+        self.take.next.valid = self.take_valid.val();
+        self.take.next.subcarrier = self.take_subcarrier.val();
         self.filling.d.next = self.filling.q.val() ^ self.swap.val();
         if self.filling.q.val() {
             self.cursors[0].access.next = self.take.val();

@@ -21,6 +21,8 @@ mod qam;
 mod readout;
 mod scale;
 mod source;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use rust_hdl::prelude::*;
@@ -169,10 +171,12 @@ impl Logic for Core {
         Source::<Task>::join(&mut self.mapper.symbols, &mut self.readout.symbols);
         self.swap.next = self.mapper.symbols.valid.val() && self.readout.symbols.ready.val();
         self.grid.swap.next = self.swap.val();
-        self.grid.add.next = self.mapper.add.val();
+        self.grid.add_valid.next = self.mapper.add_valid.val();
+        self.grid.add_subcarrier.next = self.mapper.add_subcarrier.val();
         self.grid.addend.next = self.mapper.addend.val();
         self.grid.route.next = self.mapper.route.val();
-        self.grid.take.next = self.readout.take.val();
+        self.grid.take_valid.next = self.readout.take_valid.val();
+        self.grid.take_subcarrier.next = self.readout.take_subcarrier.val();
         self.readout.taken.next = self.grid.taken.val();
 
         self.subcarrier.next = self.readout.grid.data.val().ports;

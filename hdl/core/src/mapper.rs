@@ -4,7 +4,7 @@ use rust_hdl::prelude::*;
 use uplift_dft::Bin;
 use uplift_primitives::{Delay, Product, Sample, Sink, Source, ValidDelay};
 
-use crate::grid::{Access, Grid};
+use crate::grid::Grid;
 use crate::scale::Scale;
 use crate::words::{Cluster, Route, Task};
 
@@ -28,10 +28,11 @@ pub(crate) struct Mapper {
     pub bins: Sink<Bin>,
     /// The tasks that end a symbol. Taking one swaps the grid's banks.
     pub symbols: Source<Task>,
-    pub add: Signal<Out, Access>,
-    /// [`Grid::ADDEND_LAG`] clocks after `add`.
+    pub add_valid: Signal<Out, Bit>,
+    pub add_subcarrier: Signal<Out, Bits<11>>,
+    /// [`Grid::ADDEND_LAG`] clocks after `add_valid`.
     pub addend: Signal<Out, Sample>,
-    /// Steady from before the run's first `add` until after its last sum.
+    /// Steady from before the run's first `add_valid` until after its last sum.
     pub route: Signal<Out, Route>,
     pub clipped: Signal<Out, Bit>,
     state: DFF<State>,
@@ -63,7 +64,8 @@ impl Default for Mapper {
             tasks: Default::default(),
             bins: Default::default(),
             symbols: Default::default(),
-            add: Default::default(),
+            add_valid: Default::default(),
+            add_subcarrier: Default::default(),
             addend: Default::default(),
             route: Default::default(),
             clipped: Default::default(),
@@ -152,8 +154,8 @@ impl Logic for Mapper {
         self.valid_3.reset.next = self.reset.val();
         self.valid_3.enable.next = true;
         self.valid_3.d.next = self.moving.val();
-        self.add.next.valid = self.valid_3.q.val();
-        self.add.next.subcarrier = self.address_3.q.val();
+        self.add_valid.next = self.valid_3.q.val();
+        self.add_subcarrier.next = self.address_3.q.val();
         self.route.next = self.run_route.q.val();
 
         self.value.enable.next = true;

@@ -4,7 +4,7 @@ use rust_hdl::prelude::*;
 use uplift_modulator::{Subcarrier, Symbol};
 use uplift_primitives::{Delay, Fifo, Sink, Source, ValidDelay, constant};
 
-use crate::grid::{Access, Grid};
+use crate::grid::Grid;
 use crate::words::{EmitHead, Gain, Task};
 
 /// A beat of the grid output.
@@ -30,7 +30,8 @@ pub(crate) struct Readout {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub symbols: Sink<Task>,
-    pub take: Signal<Out, Access>,
+    pub take_valid: Signal<Out, Bit>,
+    pub take_subcarrier: Signal<Out, Bits<11>>,
     pub taken: Signal<In, Subcarrier>,
     pub grid: Source<GridBeat>,
     pub waveform_symbols: Source<Symbol>,
@@ -61,7 +62,8 @@ impl Readout {
             clock: Default::default(),
             reset: Default::default(),
             symbols: Default::default(),
-            take: Default::default(),
+            take_valid: Default::default(),
+            take_subcarrier: Default::default(),
             taken: Default::default(),
             grid: Default::default(),
             waveform_symbols: Default::default(),
@@ -147,8 +149,8 @@ impl Logic for Readout {
             self.state.d.next = State::Idle;
         }
 
-        self.take.next.valid = self.moving.val();
-        self.take.next.subcarrier = self.subcarrier.q.val();
+        self.take_valid.next = self.moving.val();
+        self.take_subcarrier.next = self.subcarrier.q.val();
         self.settled.reset.next = self.reset.val();
         self.settled.enable.next = true;
         self.settled.d.next = self.moving.val() && self.is_last.q.val();

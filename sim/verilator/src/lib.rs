@@ -20,6 +20,7 @@ mod bench;
 mod compile;
 mod design;
 mod error;
+mod play;
 mod shim;
 mod simulator;
 mod tools;

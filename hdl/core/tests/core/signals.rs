@@ -68,8 +68,7 @@ fn runs_on_the_same_subcarriers_cost_their_length_and_7_or_8_clocks() {
     assert_eq!((ends[2] - ends[1]) - (ends[1] - ends[0]), 50 * (12 + 7) + 50 * (12 + 8));
 }
 
-#[test]
-fn four_full_layers_reach_the_waveform_at_one_value_a_clock() {
+fn four_full_layers(symbols: usize, grid: bool) -> Vec<Symbol> {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
     let waveform = Waveform { fft_size: 2048, prefix: 144, gain: 200 };
     let symbol = |_| {
@@ -79,9 +78,14 @@ fn four_full_layers_reach_the_waveform_at_one_value_a_clock() {
             let placement = Placement { ports, ..Placement::contiguous(0) };
             symbol.add(&Run { placement, ..run(100, qam(Modulation::Qam64), 1.0) }, &mut rng);
         }
-        symbol.emitted(Emit { blocks: 100, grid: true, waveform: Some(waveform) })
+        symbol.emitted(Emit { blocks: 100, grid, waveform: Some(waveform) })
     };
-    let symbols: Vec<Symbol> = (0..5).map(symbol).collect();
+    (0..symbols).map(symbol).collect()
+}
+
+#[test]
+fn four_full_layers_reach_the_waveform_at_one_value_a_clock() {
+    let symbols = four_full_layers(5, true);
     let mut sim = start(&FULL);
     let record = exchange(&mut sim, &words(&symbols), (subcarriers(&symbols), 5 * 2192), 0.0);
     assert_grids(&record, &symbols);
@@ -120,4 +124,28 @@ fn saturation_clips_is_reported_and_clears_on_sync() {
     let waveform = Some(Waveform { fft_size: 128, prefix: 9, gain: 16000 });
     exchange(&mut sim, &symbol.emitted(Emit { blocks: 6, grid: false, waveform }).words, (0, 137), 0.0);
     assert!(status(&sim).waveform_saturated && !status(&sim).grid_saturated);
+}
+
+#[test]
+fn a_dac_at_30_72_mhz_never_waits_for_a_core_at_100_mhz() {
+    let symbols = four_full_layers(8, false);
+    let (words, mut sim) = (words(&symbols), start(&FULL));
+    let names = ["s_axis_tdata", "s_axis_tvalid", "s_axis_tready", "m_axis_iq_tvalid", "m_axis_iq_tready"];
+    let [word, offered, taken, sample_there, strobe] = names.map(|name| sim.port(name).unwrap());
+    let (mut sent, mut samples, mut phase) = (0, 0, 0);
+    for _ in 0..100_000 {
+        if samples > 0 || sim.is_high(sample_there) {
+            phase = phase % 10_000 + 3072;
+        }
+        let due = phase >= 10_000 && samples < 8 * 2192;
+        sim.set(strobe, due.into());
+        sim.set(offered, (sent < words.len()).into());
+        sim.set(word, words.get(sent).map_or(0, |&word| word.into()));
+        sim.eval();
+        assert!(!due || sim.is_high(sample_there), "sample {samples} is late");
+        samples += usize::from(due);
+        sent += usize::from(sim.is_high(taken));
+        sim.tick();
+    }
+    assert_eq!(samples, 8 * 2192);
 }
