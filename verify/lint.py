@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Lints the core in every combination of ports and waveform stage, at every width, and the board tops."""
+"""Lints the board tops, and builds of the core that between them have every value of every option."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,8 @@ from pathlib import Path
 from support import HERE, emit_designs, main, run, uplift
 
 # rust-hdl writes 32-bit literals, one file for all modules, and ports and constants that an instance may not need.
-WAIVED = ["WIDTH", "DECLFILENAME", "UNUSEDSIGNAL", "UNUSEDPARAM"]
+# An instance may also have the name of one of its own ports.
+WAIVED = ["WIDTH", "DECLFILENAME", "UNUSEDSIGNAL", "UNUSEDPARAM", "VARHIDDEN"]
 
 BUILDS = [
     "--ports 4 --max-prb 100",

@@ -121,7 +121,7 @@ impl Toolchain {
 
     fn link(&self, scratch: &Path, traced: bool, output: &Path) -> Result<(), Error> {
         let mut compiler = self.compiler();
-        compiler.arg("-include").arg(self.precompiled_header()?).arg(format!("-DVM_TRACE={}", u8::from(traced)));
+        compiler.arg("-include").arg(self.precompiled_header()?).arg(format!("-DUPLIFT_TRACE={}", u8::from(traced)));
         compiler.arg(scratch.join("all.cpp"));
         compiler.arg(self.runtime("runtime.o", &["verilated.cpp", "verilated_threads.cpp"])?);
         if traced {

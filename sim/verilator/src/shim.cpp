@@ -1,6 +1,6 @@
 // The C interface to one Verilated design. ports.inc lists its ports as PORT(member, name, width, is_input).
 #include "Vtop.h"
-#if VM_TRACE
+#if UPLIFT_TRACE
 #include "verilated_vcd_c.h"
 #endif
 
@@ -14,14 +14,14 @@ struct Context : VerilatedContext {
         threads(1);
         randReset(seed ? 2 : 0);
         randSeed(seed);
-        traceEverOn(VM_TRACE);
+        traceEverOn(UPLIFT_TRACE);
     }
 };
 
 struct Simulation {
     Context context;
     Vtop top{&context};
-#if VM_TRACE
+#if UPLIFT_TRACE
     VerilatedVcdC vcd;
 #endif
     explicit Simulation(int seed) : context{seed} {}
@@ -56,13 +56,13 @@ EXPORT void sim_free(Simulation* s) {
 
 EXPORT void sim_eval(Simulation* s, uint64_t time) {
     s->top.eval();
-#if VM_TRACE
+#if UPLIFT_TRACE
     if (s->vcd.isOpen()) s->vcd.dump(time);
 #endif
 }
 
 EXPORT bool sim_trace(Simulation* s, const char* path) {
-#if VM_TRACE
+#if UPLIFT_TRACE
     if (s->vcd.isOpen()) return false;
     Verilated::threadContextp(&s->context);
     s->top.trace(&s->vcd, 99);
