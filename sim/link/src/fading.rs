@@ -80,7 +80,13 @@ impl Fading {
     #[inline]
     pub(crate) fn at(&self, gains: &PathGains, symbol: usize, subcarrier: usize) -> Complex64 {
         let gains = &gains.0[symbol * self.paths..][..self.paths];
-        gains.iter().zip(&self.responses[subcarrier * self.paths..]).map(|(gain, response)| gain * response).sum()
+        // The two halves of each complex product are summed apart, which keeps shuffles out of the loop.
+        let (mut by_re, mut by_im) = (Complex64::ZERO, Complex64::ZERO);
+        for (gain, response) in gains.iter().zip(&self.responses[subcarrier * self.paths..]) {
+            by_re += gain * response.re;
+            by_im += gain * response.im;
+        }
+        Complex64::new(by_re.re - by_im.im, by_re.im + by_im.re)
     }
 }
 

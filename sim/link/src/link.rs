@@ -115,7 +115,8 @@ impl Link {
 
     /// The most layers of any PUSCH, and at least one. The receiver needs as many antennas.
     pub fn layers(&self) -> usize {
-        let layers = |it: &Scheduled| if let Channel::Pusch(pusch) = &it.transmission.channel { pusch.layers } else { 1 };
+        let layers =
+            |it: &Scheduled| if let Channel::Pusch(pusch) = &it.transmission.channel { pusch.layers } else { 1 };
         self.occasions.iter().flat_map(Occasion::scheduled).map(layers).fold(1, usize::max)
     }
 

@@ -28,43 +28,36 @@ impl Constellation {
     /// Demaps a codeword from its layers, `[layer][data symbol]`, which take its symbols in turn. TS 36.211 5.3.2A.
     pub(crate) fn demap_layers(self, layers: &[Vec<Equalised>]) -> Demapped {
         let (symbols, width) = (layers[0].len(), layers[0][0].values.len());
-        let count = layers.len() * symbols * width;
-        let (mut soft, mut error_power) = (Vec::with_capacity(2 * self.bits_per_axis * count), 0.0);
-        for symbol in 0..symbols {
-            for i in 0..width {
-                for Equalised { values, snr } in layers.iter().map(|layer| &layer[symbol]) {
-                    self.demap(values[i], *snr, &mut soft);
-                    error_power += self.error_power(values[i]);
+        let (count, vector) = (layers.len() * symbols * width, layers.len() * self.bits_per_axis);
+        let (mut soft, mut error_power) = (vec![[0.0; 2]; self.bits_per_axis * count], 0.0);
+        for (layer, equalised) in layers.iter().enumerate() {
+            for (Equalised { values, snr }, row) in equalised.iter().zip(soft.chunks_exact_mut(vector * width)) {
+                let weight = 4.0 * snr / (self.scale * self.scale);
+                for (value, bits) in values.iter().zip(row.chunks_exact_mut(vector)) {
+                    let own = &mut bits[layer * self.bits_per_axis..][..self.bits_per_axis];
+                    error_power += demap(value * self.scale, weight, own);
                 }
             }
         }
-        Demapped { soft, error_power: error_power / count as f64 }
-    }
-
-    /// Appends the log-likelihood ratio of each bit, positive for a zero, from the distance to its nearest boundary.
-    fn demap(self, symbol: Complex64, snr: f64, soft: &mut Vec<f32>) {
-        let weight = 4.0 * snr / (self.scale * self.scale);
-        let mut axes = [symbol.re * self.scale, symbol.im * self.scale];
-        for level in (0..self.bits_per_axis).rev() {
-            soft.extend(axes.map(|distance| (weight * distance) as f32));
-            axes = axes.map(|distance| f64::from(1 << level) - distance.abs());
-        }
+        Demapped { soft: soft.into_flattened(), error_power: error_power / (self.scale * self.scale * count as f64) }
     }
 
     /// How many times further out the corners lie than the innermost points.
     pub(crate) fn corner(self) -> f32 {
         ((1 << self.bits_per_axis) - 1) as f32
     }
+}
 
-    /// The squared distance to the nearest point.
-    fn error_power(self, symbol: Complex64) -> f64 {
-        let outermost = f64::from(self.corner());
-        let error = |value: f64| {
-            let distance = (value * self.scale).abs().min(1e9);
-            distance - f64::from(distance as i32 | 1).min(outermost)
-        };
-        (error(symbol.re).powi(2) + error(symbol.im).powi(2)) / (self.scale * self.scale)
+/// Fills in the soft bits of I and Q, level by level, from the distance to each bit's nearest boundary. The points lie
+/// on the odd integers. Returns the squared distance to the nearest of them.
+#[inline]
+fn demap(symbol: Complex64, weight: f64, soft: &mut [[f32; 2]]) -> f64 {
+    let mut axes = [symbol.re, symbol.im];
+    for (level, pair) in (0..soft.len()).rev().zip(soft) {
+        *pair = axes.map(|distance| (weight * distance) as f32);
+        axes = axes.map(|distance| f64::from(1 << level) - distance.abs());
     }
+    axes[0] * axes[0] + axes[1] * axes[1]
 }
 
 #[cfg(test)]
@@ -76,10 +69,10 @@ mod tests {
         let qam = Constellation::new(6);
         for (bits, i, q) in [("000000", 3.0, 3.0), ("001101", 5.0, 7.0), ("100110", -1.0, 5.0), ("111111", -7.0, -7.0)]
         {
-            let (point, mut soft) = (Complex64::new(i, q) / 42f64.sqrt(), Vec::new());
-            qam.demap(point, 1.0, &mut soft);
+            let values = vec![Complex64::new(i, q) / 42f64.sqrt() + 0.1];
+            let Demapped { soft, error_power } = qam.demap_layers(&[vec![Equalised { values, snr: 1.0 }]]);
             assert_eq!(soft.iter().map(|&s| if s > 0.0 { '0' } else { '1' }).collect::<String>(), bits);
-            assert!((qam.error_power(point + 0.1) - 0.01).abs() < 1e-12);
+            assert!((error_power - 0.01).abs() < 1e-12);
         }
     }
 }

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use rustfft::Fft;
 use uplift_lte::{Grid, Subcarriers};
 
+use crate::MAX_ANTENNAS;
 use crate::pilots::{Estimate, PilotSymbol};
 use crate::vector::{correlate, inverse_dft};
 
@@ -104,15 +105,11 @@ impl Filter {
 
     fn apply(&self, layer: usize, grid: &Grid, symbol: usize, subcarriers: Subcarriers) -> Vec<Complex64> {
         let antennas = grid.ports();
-        let mut values = vec![Complex64::ZERO; subcarriers.count];
-        for antenna in 0..antennas {
-            let row = grid.symbol(antenna, symbol);
-            let weights = self.weights[layer * antennas + antenna..].iter().step_by(self.errors.len() * antennas);
-            for ((value, k), weight) in values.iter_mut().zip(subcarriers.iter()).zip(weights) {
-                *value += row[k] * weight;
-            }
-        }
-        values
+        let rows: [_; MAX_ANTENNAS] = std::array::from_fn(|antenna| grid.symbol(antenna.min(antennas - 1), symbol));
+        let combine = |(weights, k): (&[Complex64], usize)| {
+            weights[layer * antennas..][..antennas].iter().zip(rows).map(|(weight, row)| weight * row[k]).sum()
+        };
+        self.weights.chunks_exact(self.errors.len() * antennas).zip(subcarriers.iter()).map(combine).collect()
     }
 }
 

@@ -160,7 +160,12 @@ impl Prior {
         }
         let outside = (total - energies.iter().sum::<f64>()).max(0.0);
         let mut best = Fit { prior: self, rung: 0, cost: f64::INFINITY, noise: 0.0, projections };
+        let least_misfit = received.len() as f64 * (outside / received.len() as f64).ln();
         for rung in 0..RUNGS {
+            // The determinant only grows, so from here on no rung can win.
+            if least_misfit + windows as f64 * self.log_determinants[rung] > best.cost {
+                break;
+            }
             let within: f64 = energies.iter().zip(self.weights(rung)).map(|(energy, weight)| energy * weight).sum();
             let noise = (outside + noise_to_signal(rung) * within).max(1e-100) / received.len() as f64;
             let cost = received.len() as f64 * noise.ln() + windows as f64 * self.log_determinants[rung];

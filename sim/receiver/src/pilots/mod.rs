@@ -127,10 +127,12 @@ impl Pilots {
 impl Estimate {
     /// Whether the pilots of these layers are there.
     pub(crate) fn detects(&self, layers: Range<usize>) -> bool {
-        let own = &self.matched[layers];
+        let own = &self.matched[layers.clone()];
         let found = own.iter().fold(Energy::default(), |all, &layer| all + layer);
         let spare = self.pilots.saturating_sub(self.layers * own[0].dimensions).max(1);
+        // A late signal turns across a window and matches no flat gain, but its estimate still shows it.
         found.stands_out(Energy { sum: self.noise * spare as f64, dimensions: spare }, 1.0)
+            || self.power(layers) > 2.0 * self.noise
     }
 
     /// The estimates of one layer, `[pilot symbol][subcarrier][antenna]`.

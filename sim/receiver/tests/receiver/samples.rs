@@ -1,5 +1,7 @@
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
-use uplift_lte::{Cell, Cluster, CyclicPrefix, Grid};
+use uplift_lte::{Cell, Cluster, CyclicPrefix, Grid, Srs};
 use uplift_model::ScFdma;
 use uplift_receiver::{Demodulator, Error, Expectation, Receiver};
 
@@ -37,6 +39,16 @@ fn a_late_signal_with_an_echo_is_received_at_any_scale() {
         let reception = receiver.receive(&received).unwrap().remove(0).unwrap();
         assert!(reception.channel == sent[0].channel && reception.evm < 0.04, "{}", reception.evm);
     }
+}
+
+#[test]
+fn a_pilot_that_turns_once_across_a_window_is_still_detected() {
+    let mut air = Air::new(1, 20.0);
+    let sent = from_separate_ues([Srs::new(2)]);
+    let mut grid = air.carry(&sent);
+    (0..).zip(grid.symbol_mut(0, 13)).for_each(|(k, value)| *value *= Complex64::cis(-TAU * f64::from(k) / 48.0));
+    let receiver = Receiver::new(&air.cell, TTI, &[Expectation::like(&sent[0])]).unwrap();
+    assert!(receiver.receive(&grid).unwrap()[0].as_ref().unwrap().evm < 0.12);
 }
 
 #[test]
