@@ -46,28 +46,28 @@ enum Command {
     Plan(plan::Args),
     /// Make a scenario's resource grid and waveform
     Run(run::Args),
+    /// Compare the core with the golden model, and count its cycles
+    Cosim(cosim::Args),
+    /// Draw the grid, the spectrum, the constellation or the core's error
+    Plot(plot::Args),
     /// Receive a recording as a base station would, and report what each UE sent
     Decode(decode::Args),
     /// Measure error rates through a fading channel and the receiver
     Link(link::Args),
     /// Measure the receiver's margins, or what a published scheme is worth
     Study(study::Args),
-    /// Compare the core with the golden model, and count its cycles
-    Cosim(cosim::Args),
-    /// Draw the grid, the spectrum, the constellation or the core's error
-    Plot(plot::Args),
     /// Write the core as one Verilog file, with a FuseSoC core file
     Verilog(verilog::Args),
     /// Write a scenario's command words, for a test bench or a design of your own
     Export(export::Args),
-    /// Report which outside tools are present, and how to get the rest
-    Doctor(doctor::Args),
-    /// Print the JSON Schema of scenarios, for editors
-    Schema,
     /// Build the design for a board, and report its area and clock rate
     Synth(synth::Args),
     /// Run a simulated board on a pseudo-terminal, for the serial backend
     Board(board::Args),
+    /// Report which outside tools are present, and how to get the rest
+    Doctor(doctor::Args),
+    /// Print the JSON Schema of scenarios, for editors
+    Schema,
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -81,17 +81,17 @@ fn main() -> ExitCode {
         Command::Example(args) => example::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Run(args) => run::run(args),
+        Command::Cosim(args) => cosim::run(args),
+        Command::Plot(args) => plot::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Link(args) => link::run(args),
         Command::Study(args) => study::run(args),
-        Command::Cosim(args) => cosim::run(args),
-        Command::Plot(args) => plot::run(args),
         Command::Verilog(args) => verilog::run(args),
         Command::Export(args) => export::run(args),
-        Command::Doctor(args) => doctor::run(args),
-        Command::Schema => output::write_file("-".as_ref(), uplift_scenario::json_schema()),
         Command::Synth(args) => synth::run(args),
         Command::Board(args) => board::run(args),
+        Command::Doctor(args) => doctor::run(args),
+        Command::Schema => output::write_file("-".as_ref(), uplift_scenario::json_schema()),
         Command::Completions { shell } => completions(shell),
     };
     exit::status(result.and_then(|()| console::finish()))

@@ -64,6 +64,15 @@ impl Series {
         }
     }
 
+    fn swatch(&self, canvas: &mut Canvas, (x, y): Xy, color: Color) {
+        if self.style != Style::Dots {
+            canvas.line([(x - 11.0, y), (x + 11.0, y)], Pen { color, width: 1.7, dashed: self.style == Style::Dashed });
+        }
+        if matches!(self.style, Style::Marked | Style::Dots) {
+            canvas.dots([(x, y)], 3.0, color);
+        }
+    }
+
     fn trace(&self, canvas: &mut Canvas, places: Vec<Xy>, color: Color) {
         let is_dense = self.points.len() > 200;
         if self.style != Style::Dots {
@@ -111,7 +120,7 @@ impl Chart {
             series.draw(&mut canvas, &frame, color);
         }
         for ((series, color), (x, y)) in named.zip(legend.draw(&mut canvas)) {
-            series.trace(&mut canvas, vec![(x - 9.0, y), (x + 9.0, y)], color);
+            series.swatch(&mut canvas, (x, y), color);
         }
         canvas
     }

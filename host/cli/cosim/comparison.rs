@@ -15,8 +15,6 @@ pub const GRID_LIMIT_DB: f64 = -60.0;
 pub const WAVEFORM_LIMIT_DB: f64 = -50.0;
 /// How far the error of one element or sample may be above those limits.
 pub const WORST_MARGIN_DB: f64 = 20.0;
-/// The rounding error, in steps of the core's grid, that each transmission may leave on an element.
-const ROUNDING_STEPS: f64 = 3.0;
 /// Elements and samples with less power are unused.
 const SILENCE: f64 = 1e-12;
 
@@ -133,33 +131,37 @@ impl Comparison {
             self.waveform.add(subframe.tti, model.iq.iter().zip(&core.iq).map(|(a, b)| (a.as_slice(), b.as_slice())));
             waveforms = Some([self.demodulator.demodulate(&model.iq)?, self.demodulator.demodulate(&core.iq)?]);
         }
-        let rounding = (ROUNDING_STEPS * core.grid_step).powi(2) * subframe.transmissions.len() as f64;
-        for (name, used) in self.elements_by_channel(subframe) {
+        let (channels, senders) = self.usage(subframe);
+        for (name, (transmissions, elements)) in channels {
             let errors = self.channels.entry(name).or_default();
-            errors.transmissions += used.transmissions;
-            for (port, symbol, subcarriers) in used.pieces {
-                for subcarrier in subcarriers {
-                    let at = |grid: &Grid| grid.symbol(port, symbol)[subcarrier];
-                    errors.grid.add(at(&model.grid), at(&core.grid));
-                    if let Some([expected, got]) = &waveforms {
-                        errors.waveform.add(at(expected), at(got));
-                    }
-                    errors.rounding += rounding;
+            errors.transmissions += transmissions;
+            for element in elements {
+                let at = |grid: &Grid| grid.as_slice()[element];
+                errors.grid.add(at(&model.grid), at(&core.grid));
+                if let Some([expected, got]) = &waveforms {
+                    errors.waveform.add(at(expected), at(got));
                 }
+                errors.rounding += (rounding_steps(senders[element]) * core.grid_step).powi(2);
             }
         }
         Ok(())
     }
 
-    fn elements_by_channel(&self, subframe: &Subframe) -> BTreeMap<String, Used> {
-        let mut channels = BTreeMap::<_, Used>::new();
+    /// What each kind of channel uses, and how many transmissions add up in each element of the grid.
+    fn usage(&self, subframe: &Subframe) -> (BTreeMap<String, Usage>, Vec<u32>) {
+        let (symbols, width) = (self.cell.symbols(), self.cell.subcarriers());
+        let (mut channels, mut senders) = (BTreeMap::<_, Usage>::new(), vec![0; subframe.ports() * symbols * width]);
         for sent in &subframe.transmissions {
-            let used = channels.entry(sending::name(&sent.channel)).or_default();
-            used.transmissions += 1;
-            let pieces = sending::pieces(&self.cell, subframe.tti, sent).into_iter();
-            used.pieces.extend(pieces.map(|piece| (piece.port, piece.symbol, piece.subcarriers.iter().collect())));
+            let (transmissions, elements) = channels.entry(sending::name(&sent.channel)).or_default();
+            *transmissions += 1;
+            for piece in sending::pieces(&self.cell, subframe.tti, sent) {
+                for element in piece.subcarriers.iter().map(|k| (piece.port * symbols + piece.symbol) * width + k) {
+                    elements.insert(element);
+                    senders[element] += 1;
+                }
+            }
         }
-        channels
+        (channels, senders)
     }
 
     /// Every limit that is broken.
@@ -198,10 +200,11 @@ impl Comparison {
     }
 }
 
-/// What the transmissions of one kind use in a subframe. UEs that share a resource count it once.
-#[derive(Default)]
-struct Used {
-    transmissions: u64,
-    /// The port, the symbol and the subcarriers.
-    pieces: BTreeSet<(usize, usize, Vec<usize>)>,
+/// The number of transmissions of one kind in a subframe, and their elements as indices into the grid.
+type Usage = (u64, BTreeSet<usize>);
+
+/// The error, in steps of the core's grid, that rounding may leave on an element that `senders` transmissions share.
+/// UEs on one base sequence round alike, so their half steps add up in amplitude.
+fn rounding_steps(senders: u32) -> f64 {
+    1.5 + 0.5 * f64::from(senders)
 }

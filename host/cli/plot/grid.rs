@@ -12,7 +12,7 @@ use crate::sending;
 const BAND_HEIGHT: f64 = 440.0;
 const LABEL_HEIGHT: f64 = 17.0;
 const LEAST_WIDTH: f64 = 860.0;
-const LEAST_SUBFRAME_WIDTH: f64 = 120.0;
+const LEAST_SUBFRAME_WIDTH: f64 = 136.0;
 
 /// The legend, in the order of [`Kind::family`].
 const FAMILIES: [&str; 7] = ["PUSCH", "PUCCH 1/1a/1b", "PUCCH 3", "PUCCH 2/2a/2b", "PUCCH 4", "PUCCH 5", "SRS"];
@@ -197,8 +197,8 @@ impl Block {
             canvas.text(ues, (x, y + 8.0), font(12.0));
             return;
         }
-        let choices = [format!("{long} {all}"), format!("{short} {all}"), format!("{short} {few}")];
-        let text = choices.into_iter().find(|text| fits(text, 9.0)).unwrap_or(few);
+        let choices = [format!("{long}: {all}"), format!("{short}: {all}"), format!("{short}: {few}")];
+        let text = choices.into_iter().find(|text| fits(text, 9.5)).unwrap_or(few);
         canvas.text(&text, (x, y), font(11.0).fitting(&text, length - 4.0));
     }
 }

@@ -9,15 +9,16 @@ use super::Subject;
 use crate::chart::{Canvas, Chart, Color, Point, Series, Style};
 use crate::console;
 
-/// How far below the peak the picture reaches, in dB.
-const DEPTH_DB: f64 = 70.0;
+/// How far below the peak the picture reaches at most, in dB.
+const DEPTH_DB: f64 = 90.0;
 
 pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
     let cell = &subject.carrier.cell;
     let spectra = spectra(subject, cell.fft_size().max(512))?;
     let peak = spectra.iter().flatten().copied().fold(f64::MIN, f64::max);
     let top = (peak / 10.0).floor() * 10.0 + 10.0;
-    let (bottom, megahertz) = (top - DEPTH_DB, cell.sample_rate() as f64 / 1e6);
+    let floor = spectra.iter().flatten().copied().fold(f64::MAX, f64::min);
+    let (bottom, megahertz) = (((floor / 10.0).floor() * 10.0).max(top - DEPTH_DB), cell.sample_rate() as f64 / 1e6);
 
     let of_port = |(port, levels): (usize, &Vec<f64>)| {
         let point = |(bin, &db): (usize, &f64)| Point::new((bin as f64 / levels.len() as f64 - 0.5) * megahertz, db);

@@ -1,0 +1,12 @@
+//! Tests through the `uplift` binary and the public API.
+
+mod bad_input;
+mod cosim;
+mod known_answers;
+mod manual;
+mod outputs;
+mod pictures;
+mod plan;
+mod recordings;
+mod starting;
+mod support;
