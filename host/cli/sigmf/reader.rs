@@ -19,19 +19,13 @@ pub struct Recording {
     pub sample_rate: f64,
     /// Samples in each channel.
     pub samples: u64,
-    /// `uplift:scale`, if Uplift made the recording: a sample over the signal of TS 36.211 5.6.
-    pub scale: Option<f64>,
     position: u64,
     files: Vec<DataFile>,
 }
 
 impl Recording {
-    /// Opens a recording named by its stem or either of its files. A stem also finds `STEM-port0`, `STEM-port1` and on.
-    pub fn open(path: &Path) -> anyhow::Result<Self> {
-        Self::open_all(&[path])
-    }
-
-    /// Opens several recordings as the channels of one.
+    /// Opens recordings as the channels of one. Each is named by its stem or by either of its files, and a stem also
+    /// finds `STEM-port0`, `STEM-port1` and on.
     pub fn open_all(paths: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
         let files = paths.iter().map(|path| open_ports(path.as_ref())).collect::<anyhow::Result<Vec<_>>>();
         files.and_then(|files| Self::join(files.into_iter().flatten().collect())).bad_input()
@@ -66,7 +60,7 @@ impl Recording {
         if let Some(odd) = files.iter().find(|f| (f.samples, f.sample_rate) != (first.samples, first.sample_rate)) {
             bail!("{}, but {}: one is cut short or from another recording", describe(first), describe(odd));
         }
-        Ok(Self { sample_rate: first.sample_rate, samples: first.samples, scale: first.scale, position: 0, files })
+        Ok(Self { sample_rate: first.sample_rate, samples: first.samples, position: 0, files })
     }
 }
 
@@ -107,8 +101,6 @@ struct Global {
     dataset: Option<PathBuf>,
     #[serde(rename = "core:trailing_bytes", default)]
     trailing_bytes: u64,
-    #[serde(rename = "uplift:scale")]
-    scale: Option<f64>,
     #[serde(rename = "uplift:ports")]
     ports: Option<usize>,
 }
@@ -126,11 +118,8 @@ impl Meta {
             text.consume(3);
         }
         let meta: Self = serde_json::from_reader(text).context("not SigMF metadata")?;
-        let Global { sample_rate, channels, dataset, scale, ports, .. } = &meta.global;
-        for (key, value) in [("core:sample_rate", Some(*sample_rate)), ("uplift:scale", *scale)] {
-            let value = value.unwrap_or(1.0);
-            ensure!(value > 0.0, "{key} = {value} is not allowed: expected a positive number");
-        }
+        let Global { sample_rate, channels, dataset, ports, .. } = &meta.global;
+        ensure!(*sample_rate > 0.0, "core:sample_rate = {sample_rate} is not allowed: expected a positive number");
         for (key, value) in [("core:num_channels", channels), ("uplift:ports", ports)] {
             let value = value.unwrap_or(1);
             ensure!(
@@ -191,7 +180,6 @@ struct DataFile {
     header_bytes: u64,
     samples: u64,
     sample_rate: f64,
-    scale: Option<f64>,
     ports: Option<usize>,
 }
 
@@ -200,7 +188,7 @@ impl DataFile {
         let meta_path = appended(stem, META);
         let in_meta = || meta_path.display().to_string();
         let Meta { global, captures } = Meta::read(&meta_path).with_context(in_meta)?;
-        let Global { datatype, sample_rate, channels, dataset, trailing_bytes, scale, ports } = global;
+        let Global { datatype, sample_rate, channels, dataset, trailing_bytes, ports } = global;
         let (part, channels) = (Part::of(&datatype).with_context(in_meta)?, channels.unwrap_or(1));
         let header_bytes = captures.first().map_or(0, |capture| capture.header_bytes);
 
@@ -214,7 +202,7 @@ impl DataFile {
             bail!("{name} is cut short: its {} bytes do not hold a whole number of {datatype} samples", found.len());
         };
         let file = File::open(&path).context(name)?;
-        Ok(Self { path, file, part, channels, header_bytes, samples: bytes / stride, sample_rate, scale, ports })
+        Ok(Self { path, file, part, channels, header_bytes, samples: bytes / stride, sample_rate, ports })
     }
 
     fn read(&mut self, start: u64, count: usize) -> anyhow::Result<Vec<Vec<Complex64>>> {

@@ -25,7 +25,7 @@ fn record(stem: &Path, datatype: Datatype, ports: usize) {
 }
 
 fn read_all(stem: &Path) -> anyhow::Result<Vec<Vec<Complex64>>> {
-    let mut recording = Recording::open(stem)?;
+    let mut recording = Recording::open_all(&[stem])?;
     recording.read(recording.samples as usize)
 }
 
@@ -40,7 +40,6 @@ fn what_is_written_reads_back_without_the_ports_of_an_earlier_run() {
     for (datatype, ports) in [(Datatype::Cf32Le, 4), (Datatype::Ci16Le, 2)] {
         record(&stem, datatype, ports);
         assert_eq!(read_all(&stem).unwrap(), (0..ports).map(ramp).collect::<Vec<_>>());
-        assert_eq!(Recording::open(&stem).unwrap().scale, Some(0.25));
     }
     record(&stem, Datatype::Cf32Le, 1);
     assert!(complaint(&stem).contains("name the files"));
@@ -86,13 +85,13 @@ proptest! {
     /// Set PROPTEST_CASES for a longer search.
     #[test]
     fn a_mangled_recording_is_refused_or_read_whole(
-        keys in prop::collection::vec((0..8usize, odd_value()), 0..3),
+        keys in prop::collection::vec((0..7usize, odd_value()), 0..3),
         typos in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 0..2),
         data in prop::collection::vec(any::<[u8; 4]>(), 0..16),
     ) {
-        const KEYS: [&str; 7] = [
+        const KEYS: [&str; 6] = [
             "core:datatype", "core:sample_rate", "core:num_channels", "core:dataset", "core:trailing_bytes",
-            "uplift:scale", "uplift:ports",
+            "uplift:ports",
         ];
         let mut meta = json!({ "global": { "core:datatype": "ci16_le", "core:sample_rate": 1e6 }, "captures": [{}] });
         for (key, value) in keys {
