@@ -18,7 +18,7 @@ pub(crate) fn carry_uci(cx: &Context, reports: &[Report], log: &mut Log) -> Resu
         return format1::carry(cx, log);
     }
     let obstacle = if uses_multi_csi_resource(cx, reports) {
-        let Some(obstacle) = obstacle_to_multi_csi(cx) else { return on_multi_csi_resource(cx, reports, log) };
+        let Some(obstacle) = obstacle_to_multi_csi(cx) else { return Ok(on_multi_csi_resource(cx, reports, log)) };
         obstacle
     } else {
         let report = &csi::highest_priority(reports, log)[0];
@@ -28,6 +28,14 @@ pub(crate) fn carry_uci(cx: &Context, reports: &[Report], log: &mut Log) -> Resu
     let with_ack = cx.clause("TS 36.213 10.1.1", "TS 36.213 7.3.2.1");
     log.note(if cx.window.is_empty() { csi::CLAUSE } else { with_ack }, format!("CSI is dropped: {obstacle}."));
     format1::carry(cx, log)
+}
+
+/// Whether format 4 or 5 is open to `reports`, beside HARQ-ACK or on a resource of their own.
+pub(crate) fn may_use_format45(cx: &Context, reports: &[Report]) -> bool {
+    if format345::applies(cx) {
+        return cx.harq.has_format45() && cx.group.csi.with_ack_format45;
+    }
+    uses_multi_csi_resource(cx, reports) && obstacle_to_multi_csi(cx).is_none()
 }
 
 /// Several reports go to their own resource; beside HARQ-ACK, only if that has format 4 or 5 configured.
@@ -89,15 +97,15 @@ fn on_format2(cx: &Context, report: &Report, log: &mut Log) -> Sent {
 }
 
 /// TS 36.213 7.2.2, and with HARQ-ACK 10.1.1.
-fn on_multi_csi_resource(cx: &Context, reports: &[Report], log: &mut Log) -> Result<Option<Sent>, Invalid> {
+fn on_multi_csi_resource(cx: &Context, reports: &[Report], log: &mut Log) -> Option<Sent> {
     let ack = if cx.window.is_empty() { Bits::new() } else { codebook::for_multi_csi(cx, log) };
     let bits = ack.len() + cx.sr_bits() + csi::total_bits(reports);
-    let Some(pucch) = csi::multi_csi_resource(cx, bits) else { return Ok(None) };
+    let pucch = csi::multi_csi_resource(cx, bits)?;
     let (count, resource) = (reports.len(), resource::describe(&pucch));
     log.note(csi::CLAUSE, format!("{count} CSI reports are due, and {bits} bits in all: the multi-CSI {resource}."));
     let reports = csi::within_code_rate(cx, &pucch, ack.len(), reports, log);
     if reports.is_empty() && ack.is_empty() && !cx.positive_sr() {
-        return Ok(None);
+        return None;
     }
-    format345::assemble(cx, pucch, ack, reports).map(Some)
+    Some(format345::assemble(cx, pucch, ack, reports))
 }

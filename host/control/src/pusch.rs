@@ -1,6 +1,6 @@
 //! How the UCI divides between PUCCH and PUSCH in a subframe with a grant. TS 36.213 7.2 and 10.1.
 
-use uplift_lte::{Invalid, PucchFormat, Pusch};
+use uplift_lte::{Cluster, Invalid, Pucch, PucchFormat, Pusch};
 
 use crate::ack::on_pusch::{self, UplinkDai};
 use crate::context::Context;
@@ -89,9 +89,7 @@ fn is_format45(sent: &Sent) -> bool {
 
 /// How many reports format 4 or 5 would take if there were no grant; `None` if CSI would not go on those.
 fn taken_by_format45(cx: &Context, reports: &[Report]) -> Result<Option<usize>, Invalid> {
-    let csi = &cx.group.csi;
-    let may_share = csi.with_ack_format45 || (cx.window.is_empty() && csi.has_multi_csi_resource());
-    if reports.is_empty() || !may_share {
+    if reports.is_empty() || !pucch::may_use_format45(cx, reports) {
         return Ok(None);
     }
     Ok(pucch::carry_uci(cx, reports, &mut Log::default())?.filter(is_format45).map(|sent| sent.reports))
@@ -103,13 +101,22 @@ fn beside_pusch(cx: &Context, pusch: &mut Pusch, reports: &[Report], log: &mut L
     let collides = !cx.window.is_empty() || cx.positive_sr();
     let stay = !collides || taken_by_format45(cx, reports)?.is_some();
     let sent = pucch::carry_uci(cx, if stay { reports } else { &[] }, log)?;
-    if sent.is_some() {
+    if let Some(sent) = &sent {
         log.note(CLAUSE, "Simultaneous PUCCH and PUSCH is configured, so this PUCCH is sent beside the PUSCH.");
+        note_overlap(cx, &sent.pucch, pusch, log);
     }
     if !stay {
         move_reports(pusch, csi::highest_priority(reports, log), log);
     }
     Ok(sent)
+}
+
+/// Nothing keeps a base station from granting the PRBs of the UE's own PUCCH, and neither channel gives way.
+fn note_overlap(cx: &Context, pucch: &Pucch, pusch: &Pusch, log: &mut Log) {
+    let is_granted = |prb: &usize| pusch.clusters().any(|cluster| cluster.prbs().contains(prb));
+    if let Some(prb) = pucch.prbs(cx.cell).flat_map(Cluster::prbs).find(is_granted) {
+        log.note(CLAUSE, format!("The grant includes PRB {prb} of this PUCCH, so the two interfere."));
+    }
 }
 
 /// The reports that format 4 or 5 would have taken, or else the one of highest priority. TS 36.213 7.2.2.

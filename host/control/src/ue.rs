@@ -2,6 +2,7 @@
 
 use uplift_lte::{Invalid, SubframeKind};
 
+use crate::ack::format345;
 use crate::context::{Context, Place};
 use crate::outcome::Log;
 use crate::{Events, Group, Uplink, csi, pucch, pusch, schedule, sounding};
@@ -97,6 +98,7 @@ fn decide_group(cx: &Context, events: &Events) -> Result<Uplink, Invalid> {
     };
     let mut uplink = Uplink { pusch, ..Uplink::default() };
     if let Some(sent) = sent {
+        format345::check_fits(cx, &sent.pucch)?;
         (uplink.pucch, uplink.payload) = (Some(sent.pucch), sent.payload);
     }
     sounding::settle_last_symbol(cx, &mut uplink, &mut log);

@@ -15,6 +15,8 @@ pub(crate) fn carry(cx: &Context, log: &mut Log) -> Result<Option<Sent>, Invalid
     }
     if cx.harq.has_format3() {
         note_fall_back(cx, log);
+    } else if cx.harq.spatial_bundling {
+        log.note("TS 36.212 5.2.3.1", "harq.spatial_bundling does not act on format 1a or 1b.");
     }
     if cx.positive_sr() {
         return ack_on_sr_resource(cx, log).map(Some);

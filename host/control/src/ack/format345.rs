@@ -102,12 +102,12 @@ pub(crate) fn carry(cx: &Context, reports: &[Report], log: &mut Log) -> Result<S
     if let Some(pucch) = offer.format45_for(cx, &ack, reports) {
         let ack = offer.take(cx, &pucch, ack, reports, log)?;
         let reports = joining_format45(cx, &pucch, &ack, reports, log);
-        return assemble(cx, pucch, ack, reports);
+        return Ok(assemble(cx, pucch, ack, reports));
     }
     let pucch = resource::for_format3(cx.harq, offer.ari % 4);
     let (ack, reports) = fit_format3(cx, ack, reports, log);
     let ack = offer.take(cx, &pucch, ack, reports, log)?;
-    assemble(cx, pucch, ack, reports)
+    Ok(assemble(cx, pucch, ack, reports))
 }
 
 /// The codebook and the reports that format 3 takes. CSI joins if it may and there is room, if need be after
@@ -193,19 +193,22 @@ fn note_format(cx: &Context, pucch: &Pucch, offer: &Offer, sizes: Payload, log: 
 }
 
 /// HARQ-ACK, the SR bit, and the reports by cell. TS 36.212 5.2.3.1 and 5.2.3.3.
-pub(crate) fn assemble(cx: &Context, mut pucch: Pucch, ack: Bits, reports: &[Report]) -> Result<Sent, Invalid> {
+pub(crate) fn assemble(cx: &Context, mut pucch: Pucch, ack: Bits, reports: &[Report]) -> Sent {
     let payload = Payload { ack: ack.len(), sr: cx.sr_bits(), csi: csi::total_bits(reports) };
     pucch.bits = ack;
     pucch.bits.extend(cx.sr);
     pucch.bits.extend(csi::in_cell_order(reports.iter()).iter());
-    check_fits(cx, &pucch)?;
-    Ok(Sent { pucch, payload, reports: reports.len() })
+    Sent { pucch, payload, reports: reports.len() }
 }
 
 /// The base station must not schedule more than the resource can carry, TS 36.213 10.1.1.
-fn check_fits(cx: &Context, pucch: &Pucch) -> Result<(), Invalid> {
+pub(crate) fn check_fits(cx: &Context, pucch: &Pucch) -> Result<(), Invalid> {
     let bits = pucch.bits.len();
-    let room = if pucch.format == PucchFormat::F3 { FORMAT3_BITS } else { csi::uncoded_capacity(cx, pucch) };
+    let room = match pucch.format {
+        PucchFormat::F4 | PucchFormat::F5 => csi::uncoded_capacity(cx, pucch),
+        PucchFormat::F3 => FORMAT3_BITS,
+        _ => return Ok(()),
+    };
     if bits <= room {
         return Ok(());
     }

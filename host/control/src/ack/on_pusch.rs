@@ -28,6 +28,9 @@ impl UplinkDai {
 pub(crate) fn bits(cx: &Context, dai: Option<UplinkDai>, log: &mut Log) -> Result<(Bits, Option<usize>), Invalid> {
     let harq = cx.harq;
     let size_is_known = harq.codebook == Codebook::Dai || harq.counts_as_format4();
+    if size_is_known && dai.is_some() && !cx.window.is_empty() {
+        log.note(TDD, "The grant's DAI is not read: this codebook has the same size on the PUSCH as on the PUCCH.");
+    }
     let dai = dai.filter(|_| !size_is_known);
     // A DAI of 4 also stands for no assignment at all.
     if cx.window.is_empty() && dai.is_none_or(|dai| dai.value == 4) {
@@ -40,7 +43,12 @@ pub(crate) fn bits(cx: &Context, dai: Option<UplinkDai>, log: &mut Log) -> Resul
         return Err(dai.refuse(format!("1 to {}, the subframes that this one answers", cx.window.size())));
     }
     let several_cells = harq.has_format3() || harq.has_channel_selection();
-    let bits = if size_is_known || (several_cells && !cx.is_tdd()) {
+    let is_whole = size_is_known || (several_cells && !cx.is_tdd());
+    if harq.spatial_bundling_pusch && !is_whole {
+        let needs = if cx.is_tdd() { "format 4 or 5, six cells or the DAI codebook" } else { "several cells" };
+        log.note("TS 36.212 5.2.2.6", format!("harq.spatial_bundling_pusch does not act without {needs}."));
+    }
+    let bits = if is_whole {
         whole_codebook(cx, log)
     } else if harq.has_format3() {
         for_tdd_format3(cx, dai, log)?
@@ -80,7 +88,12 @@ fn subframes_by_dai(cx: &Context, dai: UplinkDai, log: &mut Log) -> Result<usize
 
 /// Format 3 alone: spatial bundling above 20 bits, TS 36.212 5.2.2.6.
 fn for_tdd_format3(cx: &Context, dai: Option<UplinkDai>, log: &mut Log) -> Result<Bits, Invalid> {
-    let subframes = dai.map_or(Ok(codebook::subframes(cx)), |dai| subframes_by_dai(cx, dai, log))?;
+    let subframes = if let Some(dai) = dai {
+        subframes_by_dai(cx, dai, log)?
+    } else {
+        log.note(TDD, "The PUSCH has no DAI, so it answers for the whole window of each cell.");
+        codebook::subframes(cx)
+    };
     let unbundled = subframes * cx.harq.cells.iter().sum::<usize>();
     if unbundled > TDD_UNBUNDLED_BITS {
         log.note("TS 36.212 5.2.2.6", format!("HARQ-ACK is spatially bundled: {unbundled} bits are more than 20."));

@@ -113,6 +113,9 @@ impl Selected {
         let text =
             format!("Format 1b with channel selection: {words} selects candidate {j}, {ports}, with bits {bits:02b}.");
         log.note(clause, text);
+        if cx.harq.second_port.implicit && ports.second.is_none() {
+            log.note(clause, "One port sends it: harq.second_port.implicit does not act on channel selection.");
+        }
         Ok(Some(Sent::format1(ports, Bits::from_value(bits, 2))))
     }
 }

@@ -117,7 +117,8 @@ fn candidates(harq: &Harq, cell: &Cell) -> Option<usize> {
     match tdd::largest_window(cell) {
         1 if harq.has_channel_selection() => Some(harq.cells.iter().sum()),
         _ if harq.has_channel_selection() => Some(4),
-        size => (harq.tdd_mode == Some(TddMode::MultiplexingRel10)).then_some(size.max(2)),
+        1 => None,
+        size => (harq.tdd_mode == Some(TddMode::MultiplexingRel10)).then_some(size),
     }
 }
 
@@ -130,6 +131,11 @@ fn check_second_port(harq: &Harq, cell: &Cell) -> Result<(), Invalid> {
         check_resource(cell, key, F1, resource)?;
     }
 
+    // TS 36.213 10.1.3.1 gives formats 1a and 1b a second port only with bundling or format 3.
+    let allowed = "this only with harq.tdd_mode = \"bundling\"; \
+                   \"multiplexing-rel10\" has harq.second_port.channel_selection";
+    refuse_if(port.implicit && harq.multiplexes(), "harq.second_port.implicit", true, allowed)?;
+
     let (key, sps) = ("harq.second_port.sps", if port.implicit { harq.sps.len() } else { 0 });
     let allowed = "one resource for each of harq.sps if harq.second_port.implicit is on, and none otherwise";
     refuse_if(port.sps.len() != sps, key, list(&port.sps), allowed)?;
@@ -141,7 +147,8 @@ fn check_second_port(harq: &Harq, cell: &Cell) -> Result<(), Invalid> {
 
     let key = "harq.second_port.channel_selection";
     let Some(candidates) = candidates(harq, cell) else {
-        let allowed = "second resources only with harq.channel_selection or harq.tdd_mode = \"multiplexing-rel10\"";
+        let allowed = "second resources only with harq.channel_selection, or with \
+                       harq.tdd_mode = \"multiplexing-rel10\" and cell.tdd = 1 to 4";
         return refuse_if(!port.channel_selection.is_empty(), key, list(&port.channel_selection), allowed);
     };
     check_list(cell, key, F1, &port.channel_selection, candidates..=4)

@@ -52,6 +52,18 @@ fn the_pusch_takes_the_reports_that_format_4_would_have() {
 }
 
 #[test]
+fn a_pucch_that_is_not_sent_needs_no_resource_and_no_room() {
+    let group = fdd(&[2; 12]).format4().report(0, "1001").csi_with_ack().with(|group| group.csi.with_ack = false);
+    assert_eq!(group.sends(2, "0:11, grant"), format!("pusch ack={} cqi=1001", padded("11", 24)));
+
+    // 20 cells, four subframes and two blocks are 160 bits. Format 5 has 144 coded bits, so no report would join.
+    let group = tdd(2, &[2; 20]).format5().report(0, "1001").csi_with_ack();
+    assert_eq!(group.sends(2, "1:11 k=4 dai=1 ari=0, grant"), format!("pusch ack={}", padded("0000000011", 160)));
+    let simultaneous = group.with(|group| group.simultaneous_pusch = true);
+    assert_eq!(simultaneous.refuses(2, "1:11 k=4 dai=1 ari=0, grant"), "harq.cells");
+}
+
+#[test]
 fn simultaneous_pucch_keeps_harq_ack_and_sr() {
     let simultaneous = |group: Group| group.with(|group| group.simultaneous_pusch = true);
     let group = simultaneous(fdd(&[1, 1]).format3().report(0, "1001").csi_with_ack());

@@ -79,6 +79,19 @@ fn a_second_port_without_a_first() {
 }
 
 #[test]
+fn tdd_multiplexing_has_a_second_port_only_for_channel_selection() {
+    let in_mode = |config, mode| tdd(config, &[1]).with(|g| (g.harq.tdd_mode, g.harq.sps) = (Some(mode), vec![]));
+    for mode in [TddMode::Multiplexing, TddMode::MultiplexingRel10] {
+        refused(in_mode(1, mode), |g| g.harq.second_port.implicit = true, "harq.second_port.implicit", "harq.tdd_mode");
+    }
+    let (key, second) =
+        ("harq.second_port.channel_selection", |g: &mut Group| g.harq.second_port.channel_selection = vec![0, 1]);
+    refused(in_mode(1, TddMode::Multiplexing), second, key, "multiplexing-rel10");
+    // Configuration 6 answers one subframe at a time, so it never selects a channel.
+    refused(in_mode(6, TddMode::MultiplexingRel10), second, key, "cell.tdd");
+}
+
+#[test]
 fn csi_and_srs_that_conflict() {
     let group = || fdd(&[1]).report(0, "1001");
     refused(group(), |g| g.csi.report[0].cell = 1, "csi.report[0].cell", "harq.cells");
