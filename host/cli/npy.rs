@@ -8,17 +8,19 @@ use crate::sigmf::Datatype;
 /// The file of `--grid`: `[subframe, port, symbol, subcarrier]`.
 pub struct GridWriter {
     file: OutputFile,
+    /// It waits for the first values, so that a run that is refused puts nothing into a pipe.
+    header: Option<Vec<u8>>,
     bytes: Vec<u8>,
     missing: u64,
 }
 
 impl GridWriter {
-    pub fn new(mut file: OutputFile, shape: [u64; 4]) -> anyhow::Result<Self> {
-        file.write(header(shape))?;
-        Ok(Self { file, bytes: Vec::new(), missing: shape.iter().product() })
+    pub fn new(file: OutputFile, shape: [u64; 4]) -> Self {
+        Self { file, header: Some(header(shape)), bytes: Vec::new(), missing: shape.iter().product() }
     }
 
     pub fn write(&mut self, values: &[Complex64]) -> anyhow::Result<()> {
+        self.header.take().map_or(Ok(()), |header| self.file.write(header))?;
         self.missing -= values.len() as u64;
         Datatype::Cf32Le.encode(values, &mut self.bytes);
         self.file.write(&self.bytes)

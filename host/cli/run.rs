@@ -156,7 +156,7 @@ impl Job {
         if let Some(path) = &args.grid {
             let file = outputs.create(&name(path, false)?)?.only_result(args.iq.is_none() && args.trace.is_none());
             let [ports, symbols, subcarriers] = [*ports, cell.symbols(), cell.subcarriers()].map(|size| size as u64);
-            grid = Some(GridWriter::new(file, [scenario.subframe_count(), ports, symbols, subcarriers])?);
+            grid = Some(GridWriter::new(file, [scenario.subframe_count(), ports, symbols, subcarriers]));
         }
         if let (Some(path), Some(gain)) = (&args.iq, settings.waveform_gain) {
             let description = describe(args, scenario, index, gain);

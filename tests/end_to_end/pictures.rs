@@ -20,7 +20,7 @@ fn every_example_has_every_picture_of_the_model() {
 #[test]
 fn the_grid_names_ues_and_channels() {
     let svg = Folder::new().ok("plot grid examples/many-ues.toml --tti 0 -o -");
-    for label in ["PUSCH", "0x302", "F1b: 18 UEs"] {
+    for label in ["PUSCH", "0x302", "PUCCH 1b: 18 UEs"] {
         assert!(texts(&svg).contains(&label), "{label}: {:?}", texts(&svg));
     }
 }

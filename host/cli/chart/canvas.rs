@@ -170,6 +170,9 @@ impl Canvas {
 
     /// One line of text, with the middle of its height at the given point.
     pub fn text(&mut self, text: &str, (x, y): Xy, font: Font) {
+        if text.is_empty() {
+            return;
+        }
         let drop = 0.36 * font.size;
         let baseline = if font.upright { (x + drop, y) } else { (x, y + drop) };
         // XML has no way to write most control characters.
