@@ -1,5 +1,7 @@
 //! What the driver needs from a core, whether simulated or on a board.
 
+use std::ops::DerefMut;
+
 use num_complex::Complex;
 use uplift_command::Status;
 
@@ -21,7 +23,8 @@ pub trait Device {
     fn exchange(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError>;
 }
 
-impl<D: Device + ?Sized> Device for Box<D> {
+/// A box, a reference or a lock guard of a device is a device, so a driver can borrow one.
+impl<P: DerefMut<Target: Device>> Device for P {
     fn capabilities(&self) -> u32 {
         (**self).capabilities()
     }

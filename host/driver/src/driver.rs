@@ -90,20 +90,21 @@ impl<D: Device> Driver<D> {
     }
 
     /// Sends `subframe` and waits for all of it. Clipping is no error: [`Output::status`] reports it.
+    ///
+    /// Unless the grid scale is fixed, a subframe of very many UEs may be sent more than once, to find the largest scale
+    /// at which the core does not clip.
     pub fn run(&mut self, subframe: &Subframe) -> Result<&Output, Error> {
         let load = self.translator.load(subframe)?;
         if subframe.ports() > self.ports {
             let allowed = format_args!("at most the {} that this run's outputs have", self.ports);
             return Err(Invalid::illegal("ports", subframe.ports(), allowed).into());
         }
-        let bold_scale = load.bold_scale.filter(|_| self.translator.settings.grid_scale.is_none());
-        // The core says whether the bold scale clipped, so it costs at most a second try.
-        for headroom in bold_scale.into_iter().chain([load.safe_scale]) {
+        let settings = self.translator.settings;
+        for headroom in load.scales() {
             self.commands.clear();
-            self.output.scale =
-                self.translator.write(subframe, self.translator.settings, headroom, &mut self.commands)?;
+            self.output.scale = self.translator.write(subframe, settings, headroom, &mut self.commands)?;
             self.exchange()?;
-            if self.capture.status == Status::default() {
+            if self.capture.status == Status::default() || settings.grid_scale.is_some() {
                 break;
             }
         }

@@ -4,6 +4,8 @@
 //! transmission's gain and PRBs. Sequences are added by amplitude: UEs that share a base sequence do line up, in the
 //! grid and in time. Scrambled QAM is added by power, with a margin for its peaks.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use uplift_command::format::{GRID_BITS, GRID_ONE, WAVEFORM_RMS_LIMIT};
 use uplift_lte::{Cell, Channel, Cluster, Modulation, PucchFormat, SUBCARRIERS_PER_PRB, Subframe, Transmission};
 
@@ -11,8 +13,8 @@ use uplift_lte::{Cell, Channel, Cluster, Modulation, PucchFormat, SUBCARRIERS_PE
 pub(crate) const FILL: f64 = 0.99;
 const GRID_LIMIT: f64 = FILL * ((1 << (GRID_BITS - 1)) / GRID_ONE) as f64;
 
-/// The power that each value of a run should have: 64 dB above its rounding noise of -92 dB.
-const GRID_FLOOR: f64 = 1.6e-3;
+/// The power that each value of a run should have: 64 dB above its noise of -89 dB, rounding and dither together.
+const GRID_FLOOR: f64 = 3.2e-3;
 
 /// The power that each bin of the IFFT should have on average: 54 dB above its noise of -83 dB.
 const IFFT_FLOOR: f64 = 1.3e-3;
@@ -59,18 +61,24 @@ impl Sum {
 pub(crate) struct Load {
     /// The largest factor on the grid at which neither it nor the IFFT can clip.
     pub(crate) safe_scale: f64,
-    /// A larger factor, for a crowd that would drown in rounding at the safe one. The IFFT clips at it only if the
-    /// pilots of many UEs do line up, and then they are strong enough for the safe one.
-    pub(crate) bold_scale: Option<f64>,
+    /// The factor that keeps the signal well clear of rounding, as far as the grid has room. For a crowd it is above
+    /// the safe one, and the IFFT clips at it if the pilots of many UEs do line up.
+    wanted_scale: f64,
     /// In units of one subcarrier that holds 1.
     pub(crate) waveform_peak: f64,
 }
 
 impl Load {
+    /// The factors to try until the core reports no clipping, 3 dB apart. Mostly there is only the last, the safe one.
+    pub(crate) fn scales(self) -> impl Iterator<Item = f64> {
+        let falling = std::iter::successors(Some(self.wanted_scale), |scale| Some(scale * FRAC_1_SQRT_2));
+        falling.take_while(move |&scale| scale > self.safe_scale).chain([self.safe_scale])
+    }
+
     /// The load of a valid subframe.
     pub(crate) fn of(cell: &Cell, subframe: &Subframe) -> Self {
         if subframe.transmissions.is_empty() {
-            return Self { safe_scale: 1.0, bold_scale: None, waveform_peak: 0.0 };
+            return Self { safe_scale: 1.0, wanted_scale: 1.0, waveform_peak: 0.0 };
         }
         let mut prbs = [Sum::default(); Cell::BANDWIDTHS[Cell::BANDWIDTHS.len() - 1]];
         let mut in_time = Sum::default();
@@ -94,8 +102,8 @@ impl Load {
             f64::min(GRID_LIMIT / in_grid, WAVEFORM_RMS_LIMIT * (cell.subcarriers() as f64 / loudest_energy).sqrt());
         let safe_scale = limit.min(GRID_LIMIT / in_ifft);
         let wanted_energy = f64::max(values * GRID_FLOOR, cell.fft_size() as f64 * IFFT_FLOOR);
-        let bold_scale = Some(limit.min((wanted_energy / energy).sqrt())).filter(|&bold| bold > safe_scale);
-        Self { safe_scale, bold_scale, waveform_peak: in_time.peak(&WAVEFORM_CREST) }
+        let wanted_scale = limit.min((wanted_energy / energy).sqrt());
+        Self { safe_scale, wanted_scale, waveform_peak: in_time.peak(&WAVEFORM_CREST) }
     }
 }
 

@@ -1,5 +1,9 @@
 //! Each channel as runs of the core: one for every symbol and layer.
 
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use uplift_command::format::GRID_ONE;
 use uplift_command::{BLOCK, Level, MAX_PORTS, Placement, Run, Source};
 use uplift_lte::{
     BaseSequence, Bits, Cell, Channel, Modulation, Phase, Pilot, Pucch, PucchContent, PucchSymbol, Pusch, Sequence,
@@ -17,8 +21,18 @@ pub(crate) struct RunWriter<'a> {
     pub(crate) tti: u64,
     /// The root mean square of a subcarrier on each port, in the core's grid.
     pub(crate) rms: f64,
+    pub(crate) dither: Complex64,
     /// The words of each symbol of the subframe.
     pub(crate) symbols: &'a mut [Vec<u32>],
+}
+
+/// What transmission `index` of a subframe adds to the weight of its runs: up to half a grid step on each axis.
+///
+/// UEs with one gain and one base sequence would round alike, and their errors would add up by amplitude. These offsets
+/// cover the square evenly (the steps are the inverse powers of the plastic number), so the errors average out instead.
+pub(crate) fn dither(index: usize) -> Complex64 {
+    let offset = |step: f64| (index as f64 * step + 0.5).fract() - 0.5;
+    Complex64::new(offset(0.754_877_666), offset(0.569_840_291)) / f64::from(GRID_ONE)
 }
 
 impl RunWriter<'_> {
@@ -96,9 +110,10 @@ impl RunWriter<'_> {
         let blocks = (subcarriers.count / BLOCK) as u8;
         // Only a scale that the user fixed can leave this range. Below it a run rounds to nothing either way; above it
         // the grid clips either way, and the core reports that.
-        let rms = self.rms.clamp(1.0 / 65_536.0, 16.0);
+        let rms = (self.rms + self.dither.re).clamp(1.0 / 65_536.0, 16.0);
         let level = Level::new(rms, &source, blocks).expect("the level and the length are in range");
-        let run = Run { blocks, source, level, phase: turns(phase), placement: placement(subcarriers, ports) };
+        let phase = turns(phase) + self.dither.im / (TAU * rms);
+        let run = Run { blocks, source, level, phase, placement: placement(subcarriers, ports) };
         run.encode(&mut self.symbols[symbol]);
     }
 }

@@ -5,7 +5,7 @@ use uplift_command::{Build, Emit, Waveform};
 use uplift_lte::{Cell, Subframe};
 
 use crate::headroom::Load;
-use crate::runs::RunWriter;
+use crate::runs::{RunWriter, dither};
 use crate::{Commands, Error, Scale, Settings};
 
 /// Turns the subframes of one cell into the command words of one build of the core. It needs no device.
@@ -73,10 +73,11 @@ impl Translator {
         let (cell, tti) = (&self.cell, subframe.tti);
         let (scale, gain) = settings.scale(headroom);
         self.symbols.iter_mut().for_each(Vec::clear);
-        for transmission in &subframe.transmissions {
+        for (index, transmission) in subframe.transmissions.iter().enumerate() {
             let codewords = self.encoder.encode(cell, tti, transmission)?;
             let rms = scale.grid * transmission.port_amplitude();
-            RunWriter { cell, tti, rms, symbols: &mut self.symbols }.channel(&transmission.channel, codewords);
+            RunWriter { cell, tti, rms, dither: dither(index), symbols: &mut self.symbols }
+                .channel(&transmission.channel, codewords);
         }
         for (symbol, runs) in self.symbols.iter().enumerate() {
             let (fft_size, prefix) = (cell.fft_size() as u16, cell.prefix_len(symbol) as u16);

@@ -1,6 +1,9 @@
-//! The simulated core and the virtual board, on the smallest build with a waveform.
+//! The simulated core and the virtual board, on the smallest build with a waveform, and the full build against the
+//! golden model.
 
+mod cosim;
 mod device;
+mod random;
 #[cfg(unix)]
 mod virtual_board;
 
