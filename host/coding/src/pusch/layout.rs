@@ -93,9 +93,10 @@ pub struct PuschLayout {
 }
 
 impl PuschLayout {
-    /// Refuses an invalid grant, and control information that does not fit or that leaves no room for data. It
+    /// Refuses an invalid cell or grant, and control information that does not fit or leaves no room for data. It
     /// looks at how many bits there are, never at the bits or at the blocks' data.
     pub fn new(cell: &Cell, pusch: &Pusch) -> Result<Self, Invalid> {
+        cell.validate()?;
         pusch.validate_grant(cell)?;
         let count = pusch.codewords();
         let mut codewords = [CodewordLayout::without_uci(pusch, 0)?, CodewordLayout::without_uci(pusch, count - 1)?];
