@@ -1,4 +1,4 @@
-// The ECP5's multiplier and block RAM, in the configurations that Yosys gives them. Yosys ships no working model of either.
+// The ECP5's multiplier and block RAM, in the configurations that the netlist has. Yosys ships no working model of either.
 
 `define BUS4(p) p``3, p``2, p``1, p``0
 `define BUS10(p) p``9, p``8, p``7, p``6, p``5, p``4, `BUS4(p)
@@ -7,14 +7,25 @@
 `define BUS36(p) p``35, p``34, p``33, p``32, p``31, p``30, p``29, p``28, p``27, p``26, p``25, p``24, p``23, p``22, \
     p``21, p``20, p``19, p``18, `BUS18(p)
 
-// Without registers, and without the cascade inputs.
-module MULT18X18D (
-    input wire `BUS18(A), `BUS18(B), `BUS18(C), SIGNEDA, SIGNEDB, SOURCEA, SOURCEB,
+// With input and output registers on CLK0, CE0 and RST0, and without the cascade inputs.
+module MULT18X18D #(
+    parameter REG_INPUTA_CLK = "NONE", REG_INPUTB_CLK = "NONE", REG_OUTPUT_CLK = "NONE"
+) (
+    input wire `BUS18(A), `BUS18(B), `BUS18(C), CLK0, CE0, RST0, SIGNEDA, SIGNEDB, SOURCEA, SOURCEB,
     output wire `BUS36(P)
 );
-    wire signed [35:0] a = {{18{SIGNEDA & A17}}, `BUS18(A)};
-    wire signed [35:0] b = {{18{SIGNEDB & B17}}, `BUS18(B)};
-    assign {`BUS36(P)} = a * b;
+    reg signed [35:0] a = 0, b = 0, p = 0;
+    assign {`BUS36(P)} = p;
+    always @(posedge CLK0)
+        if (RST0) {a, b, p} <= 0;
+        else if (CE0) begin
+            a <= {{18{SIGNEDA & A17}}, `BUS18(A)};
+            b <= {{18{SIGNEDB & B17}}, `BUS18(B)};
+            p <= a * b;
+        end
+    initial
+        if (REG_INPUTA_CLK != "CLK0" || REG_INPUTB_CLK != "CLK0" || REG_OUTPUT_CLK != "CLK0")
+            $fatal(1, "%m is configured in a way that this model does not have");
 endmodule
 
 `define ROWS(p, v) p``F v, p``E v, p``D v, p``C v, p``B v, p``A v, p``9 v, p``8 v, \

@@ -46,7 +46,7 @@ def uplift(*arguments: str | Path, cwd: Path) -> str:
 
 
 def emit_designs(folder: Path) -> None:
-    """Writes the board tops and the stream buffers into `folder`. $CARGO may name another cargo."""
+    """Writes the board tops, the stream buffers and the multiplier into `folder`. $CARGO may name another cargo."""
     cargo = os.environ.get("CARGO", "cargo")
     run(cargo, "run", "--quiet", "--package", "uplift-board", "--example", "emit_designs", "--", folder, cwd=ROOT)
 

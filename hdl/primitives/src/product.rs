@@ -9,27 +9,10 @@ pub fn coefficient(value: f64) -> Bits<18> {
     word((value * 65536.0).round() as i64)
 }
 
-/// p = a * b, signed, without a register. One DSP block.
-#[derive(LogicBlock, Default)]
-struct Multiplier {
-    pub a: Signal<In, Bits<18>>,
-    pub b: Signal<In, Bits<18>>,
-    pub p: Signal<Out, Bits<36>>,
-}
-
-impl Logic for Multiplier {
-    fn update(&mut self) {}
-
-    fn connect(&mut self) {
-        self.p.connect();
-    }
-
-    fn hdl(&self) -> Verilog {
-        Verilog::Custom("always @(*) p = $signed(a) * $signed(b);".into())
-    }
-}
-
-/// p = x * c, signed, between registers of its own that the placer is free to put next to the multiplier.
+/// p = x * c, signed, between two registers. One DSP block.
+///
+/// Yosys does not move registers into an ECP5's multipliers, and the wires to and from them take half a clock. With the
+/// Verilog macro `UPLIFT_ECP5` defined, the block is therefore instantiated with its own registers.
 #[derive(LogicBlock, Default)]
 pub struct Product {
     pub clock: Signal<In, Clock>,
@@ -37,10 +20,6 @@ pub struct Product {
     pub x: Signal<In, Bits<18>>,
     pub c: Signal<In, Bits<18>>,
     pub p: Signal<Out, Bits<36>>,
-    multiplier: Multiplier,
-    x_held: DFF<Bits<18>>,
-    c_held: DFF<Bits<18>>,
-    p_held: DFF<Bits<36>>,
 }
 
 impl Product {
@@ -49,17 +28,38 @@ impl Product {
 }
 
 impl Logic for Product {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, x_held, c_held, p_held);
-        self.multiplier.a.next = self.x_held.q.val();
-        self.multiplier.b.next = self.c_held.q.val();
-        if self.enable.val() {
-            self.x_held.d.next = self.x.val();
-            self.c_held.d.next = self.c.val();
-            self.p_held.d.next = self.multiplier.p.val();
-        }
-        self.p.next = self.p_held.q.val();
+    fn update(&mut self) {}
+
+    fn connect(&mut self) {
+        self.p.connect();
+    }
+
+    fn hdl(&self) -> Verilog {
+        let pins = |pin: &str, signal: &str, width: usize| {
+            (0..width).map(|bit| format!(".{pin}{bit}({signal}[{bit}])")).collect::<Vec<_>>().join(", ")
+        };
+        let code = format!(
+            "`ifdef UPLIFT_ECP5\n\
+             wire [17:0] unused = 0;\n\
+             MULT18X18D #(.REG_INPUTA_CLK(\"CLK0\"), .REG_INPUTB_CLK(\"CLK0\"), .REG_OUTPUT_CLK(\"CLK0\")) dsp(\n\
+             .CLK0(clock), .CE0(enable), .RST0(1'b0), .SIGNEDA(1'b1), .SIGNEDB(1'b1), .SOURCEA(1'b0), .SOURCEB(1'b0),\n\
+             {},\n{},\n{},\n{});\n\
+             `else\n\
+             reg signed [17:0] x_held = 0, c_held = 0;\n\
+             reg signed [35:0] p_held = 0;\n\
+             always @(posedge clock) if (enable) begin\n\
+             x_held <= x;\n\
+             c_held <= c;\n\
+             p_held <= x_held * c_held;\n\
+             end\n\
+             assign p = p_held;\n\
+             `endif",
+            pins("A", "x", 18),
+            pins("B", "c", 18),
+            pins("C", "unused", 18),
+            pins("P", "p", 36),
+        );
+        Verilog::Wrapper(Wrapper { code, cores: String::new() })
     }
 }
 

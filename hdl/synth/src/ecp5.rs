@@ -85,9 +85,10 @@ impl Job<'_> {
 
 fn yosys_script(top: &str, target: &Ecp5) -> String {
     let keep = target.keep.as_ref().map(|module| format!("setattr -mod -set keep_hierarchy 1 {module}\n"));
-    // Without -noautowire, a name that was never declared is only a warning.
+    // Without -noautowire, a name that was never declared is only a warning. Wide LUTs add area, and the design
+    // meets its timing without them.
     format!(
-        "read_verilog -noautowire {VERILOG}\n{}synth_ecp5 -top {top} -json netlist.json\n",
+        "read_verilog -noautowire -DUPLIFT_ECP5 {VERILOG}\n{}synth_ecp5 -nowidelut -top {top} -json netlist.json\n",
         keep.unwrap_or_default()
     )
 }
