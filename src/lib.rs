@@ -8,7 +8,9 @@
 //! | [`model`] | Renders transmissions in floating point, from the equations of TS 36.211 |
 //! | [`driver`] | Sends them through the core: under Verilator, on a board, or over a transport of your own |
 //!
-//! This crate is Uplift's stable interface. The `uplift-*` crates behind it are not.
+//! This crate is Uplift's stable interface. The `uplift-*` crates behind it are not, and neither is any item marked
+//! `#[doc(hidden)]`: what these pages do not show may change in any release. Enums and structs that may grow are
+//! `#[non_exhaustive]`, so match them with a wildcard, and build them with `new` or `default` before setting fields.
 //!
 //! From a scenario to its waveform:
 //!

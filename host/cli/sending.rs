@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use uplift_lte::{Cell, Channel, PucchContent, SUBCARRIERS_PER_PRB, Subcarriers, Transmission};
+use uplift_lte::{Cell, Channel, ChannelRef, PucchContent, SUBCARRIERS_PER_PRB, Subcarriers, Transmission};
 
 /// "PUCCH format 1a", "PUSCH" or "SRS".
 pub fn name(channel: &Channel) -> String {
@@ -37,18 +37,18 @@ pub fn pieces(cell: &Cell, tti: u64, transmission: &Transmission) -> Vec<Piece> 
     let mut pieces = Vec::new();
     for port in 0..transmission.ports() {
         let mut add = |symbol, subcarriers, is_pilot| pieces.push(Piece { port, symbol, subcarriers, is_pilot });
-        match &transmission.channel {
-            Channel::Pucch(pucch) => {
+        match transmission.channel.view() {
+            ChannelRef::Pucch(pucch) => {
                 for sent in pucch.symbols(cell, tti, port) {
                     add(sent.symbol, sent.subcarriers, matches!(sent.content, PucchContent::Pilot(_)));
                 }
             }
-            Channel::Pusch(pusch) if (0..pusch.layers).any(|layer| pusch.precoder(port, layer).is_some()) => {
+            ChannelRef::Pusch(pusch) if (0..pusch.layers).any(|layer| pusch.precoder(port, layer).is_some()) => {
                 pusch.data_symbol_indices(cell.cp).for_each(|symbol| add(symbol, pusch.allocation(), false));
                 pusch.dmrs(cell, tti, 0).iter().for_each(|pilot| add(pilot.symbol, pilot.subcarriers, true));
             }
-            Channel::Pusch(_) => {}
-            Channel::Srs(srs) => {
+            ChannelRef::Pusch(_) => {}
+            ChannelRef::Srs(srs) => {
                 let sounding = srs.pilot(cell, tti, port);
                 add(sounding.symbol, sounding.subcarriers, false);
             }

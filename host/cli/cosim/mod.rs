@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use anyhow::bail;
 use serde::Serialize;
 use uplift_driver::{Device, Settings};
-use uplift_lte::{Channel, Subframe, Transmission};
+use uplift_lte::{ChannelRef, Subframe, Transmission};
 use uplift_scenario::Scenario;
 
 use crate::backend::{Backend, Levels, Renderer, Saturation, Target};
@@ -179,10 +179,10 @@ fn compare(
 
 /// Roughly the cycles that a transmission takes: the values of its runs, and a little for each run.
 fn load(sent: &Transmission) -> usize {
-    let (runs, length) = match &sent.channel {
-        Channel::Pucch(pucch) => (14 * pucch.ports(), 12 * pucch.n_prb),
-        Channel::Pusch(pusch) => (14 * pusch.layers, pusch.subcarriers()),
-        Channel::Srs(srs) => (srs.ports, 288),
+    let (runs, length) = match sent.channel.view() {
+        ChannelRef::Pucch(pucch) => (14 * pucch.ports(), 12 * pucch.n_prb),
+        ChannelRef::Pusch(pusch) => (14 * pusch.layers, pusch.subcarriers()),
+        ChannelRef::Srs(srs) => (srs.ports, 288),
     };
     runs * (length + 10)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use uplift_coding::{CodewordLayout, PucchLayout, PuschLayout, UciKind};
 use uplift_control::{Decision, Payload};
-use uplift_lte::{Cell, Channel, Cluster, Pucch, PucchFormat, Pusch, Srs, Transmission};
+use uplift_lte::{Cell, ChannelRef, Cluster, Pucch, PucchFormat, Pusch, Srs, Transmission};
 use uplift_scenario::{PlannedSubframe, Scenario};
 
 use crate::input::CarrierName;
@@ -173,10 +173,10 @@ impl Reason {
 
 impl Sent {
     fn new(cell: &Cell, tti: u64, sent: &Transmission, payload: Option<Payload>) -> anyhow::Result<Self> {
-        let channel = match &sent.channel {
-            Channel::Pucch(pucch) => ChannelPlan::Pucch(PucchPlan::new(cell, pucch, payload)),
-            Channel::Pusch(pusch) => ChannelPlan::Pusch(PuschPlan::new(pusch, &PuschLayout::new(cell, pusch)?)),
-            Channel::Srs(srs) => ChannelPlan::Srs(SrsPlan::new(cell, tti, srs)),
+        let channel = match sent.channel.view() {
+            ChannelRef::Pucch(pucch) => ChannelPlan::Pucch(PucchPlan::new(cell, pucch, payload)),
+            ChannelRef::Pusch(pusch) => ChannelPlan::Pusch(PuschPlan::new(pusch, &PuschLayout::new(cell, pusch)?)),
+            ChannelRef::Srs(srs) => ChannelPlan::Srs(SrsPlan::new(cell, tti, srs)),
         };
         Ok(Self { channel, non_standard: sent.schemes() })
     }

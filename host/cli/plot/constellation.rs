@@ -6,7 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_complex::Complex64;
 use rustfft::FftPlanner;
-use uplift_lte::{Cell, Channel, Grid, Phase, Pucch, PucchContent, Pusch, Subcarriers, Subframe, Transmission};
+use uplift_lte::{
+    Cell, Channel, ChannelRef, Grid, Phase, Pucch, PucchContent, Pusch, Subcarriers, Subframe, Transmission,
+};
 use uplift_model::reference_sequence;
 
 use super::Subject;
@@ -92,12 +94,12 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// Modulation symbols, with the name of their panel.
     fn symbols(&mut self) -> Vec<(String, Vec<Complex64>)> {
-        match &self.sent.channel {
-            Channel::Pucch(pucch) => vec![(sending::name(&self.sent.channel), self.pucch(pucch))],
-            Channel::Pusch(pusch) => (0..pusch.codewords())
+        match self.sent.channel.view() {
+            ChannelRef::Pucch(pucch) => vec![(sending::name(&self.sent.channel), self.pucch(pucch))],
+            ChannelRef::Pusch(pusch) => (0..pusch.codewords())
                 .map(|codeword| (format!("PUSCH, {}", pusch.modulation(codeword)), self.codeword(pusch, codeword)))
                 .collect(),
-            Channel::Srs(_) => Vec::new(),
+            ChannelRef::Srs(_) => Vec::new(),
         }
     }
 

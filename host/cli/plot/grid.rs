@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use uplift_lte::{Cell, Channel, PucchFormat, Subframe};
+use uplift_lte::{Cell, Channel, ChannelRef, PucchFamily, PucchFormat, Subframe};
 
 use super::Subject;
 use crate::chart::{self, Anchor, Axis, Canvas, Color, Font, Frame, Legend, MARGIN, Pen, Rect};
@@ -26,22 +26,23 @@ enum Kind {
 
 impl Kind {
     fn of(channel: &Channel) -> Self {
-        match channel {
-            Channel::Pusch(_) => Self::Pusch,
-            Channel::Pucch(pucch) => Self::Pucch(pucch.format),
-            Channel::Srs(_) => Self::Srs,
+        match channel.view() {
+            ChannelRef::Pusch(_) => Self::Pusch,
+            ChannelRef::Pucch(pucch) => Self::Pucch(pucch.format),
+            ChannelRef::Srs(_) => Self::Srs,
         }
     }
 
     fn family(self) -> usize {
-        use PucchFormat::{F1, F1a, F1b, F2, F2a, F2b, F3, F4, F5};
         match self {
             Self::Pusch => 0,
-            Self::Pucch(F1 | F1a | F1b) => 1,
-            Self::Pucch(F3) => 2,
-            Self::Pucch(F2 | F2a | F2b) => 3,
-            Self::Pucch(F4) => 4,
-            Self::Pucch(F5) => 5,
+            Self::Pucch(format) => match format.family() {
+                PucchFamily::One => 1,
+                PucchFamily::Three => 2,
+                PucchFamily::Two => 3,
+                PucchFamily::Four => 4,
+                PucchFamily::Five => 5,
+            },
             Self::Srs => 6,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use uplift_lte::{Cell, Channel, Invalid, Transmission};
+use uplift_lte::{Cell, ChannelRef, Invalid, Transmission};
 
 use crate::{PucchLayout, PuschLayout, UciKind};
 
@@ -35,11 +35,11 @@ pub fn check(cell: &Cell, tti: u64, transmission: &Transmission) -> Result<Vec<W
         let too_high = code_rate.filter(|&rate| rate > MAX_CODE_RATE);
         warnings.extend(too_high.map(|code_rate| Warning { key: key.to_string(), code_rate }));
     };
-    match &transmission.channel {
-        Channel::Pucch(pucch) => {
+    match transmission.channel.view() {
+        ChannelRef::Pucch(pucch) => {
             judge(format_args!("pucch.bits"), PucchLayout::new(cell, pucch).map(|layout| layout.code_rate()));
         }
-        Channel::Pusch(pusch) => {
+        ChannelRef::Pusch(pusch) => {
             let layout = PuschLayout::new(cell, pusch)?;
             for (index, codeword) in layout.codewords().iter().enumerate() {
                 judge(format_args!("pusch.tb[{index}]"), codeword.code_rate());
@@ -50,7 +50,7 @@ pub fn check(cell: &Cell, tti: u64, transmission: &Transmission) -> Result<Vec<W
                 judge(format_args!("pusch.{}", kind.key()), field.map(|field| field.code_rate()));
             }
         }
-        Channel::Srs(_) => (),
+        ChannelRef::Srs(_) => (),
     }
     Ok(warnings)
 }

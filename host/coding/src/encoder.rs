@@ -1,6 +1,6 @@
 //! From a transmission to its scrambled bits.
 
-use uplift_lte::{Bits, Cell, Channel, Gold, Invalid, Pucch, Pusch, Transmission};
+use uplift_lte::{Bits, Cell, ChannelRef, Gold, Invalid, Pucch, Pusch, Transmission};
 
 use crate::pusch::PuschEncoder;
 use crate::{PucchLayout, PuschLayout};
@@ -29,8 +29,8 @@ impl Encoder {
     pub fn encode(&mut self, cell: &Cell, tti: u64, transmission: &Transmission) -> Result<&[Bits], Invalid> {
         transmission.validate(cell, tti)?;
         let rnti = transmission.rnti;
-        match &transmission.channel {
-            Channel::Pucch(pucch) => {
+        match transmission.channel.view() {
+            ChannelRef::Pucch(pucch) => {
                 let Some(layout) = PucchLayout::new(cell, pucch) else { return Ok(&[]) };
                 let coded = &mut self.codewords[0];
                 layout.encode(&pucch.bits, &mut self.mother, coded);
@@ -39,7 +39,7 @@ impl Encoder {
                 *coded = Bits::from_bytes(bytes, layout.coded_bits);
                 Ok(&self.codewords[..1])
             }
-            Channel::Pusch(pusch) => {
+            ChannelRef::Pusch(pusch) => {
                 let layout = PuschLayout::new(cell, pusch)?;
                 let codewords = &mut self.codewords[..pusch.codewords()];
                 for (codeword, bits) in codewords.iter_mut().enumerate() {
@@ -48,7 +48,7 @@ impl Encoder {
                 }
                 Ok(codewords)
             }
-            Channel::Srs(_) => Ok(&[]),
+            ChannelRef::Srs(_) => Ok(&[]),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Control information on PUCCH formats 2 to 5, TS 36.212 5.2.3.
 
-use uplift_lte::{Bits, Cell, Pucch, PucchFormat};
+use uplift_lte::{Bits, Cell, Pucch, PucchFamily};
 
 use crate::UciCode;
 use crate::reed_muller::CAPACITY_32;
@@ -22,12 +22,12 @@ impl PucchLayout {
     /// `None` for formats 1, 1a and 1b, which are not coded.
     pub fn new(cell: &Cell, pucch: &Pucch) -> Option<Self> {
         let bits = pucch.bits.len();
-        let code = match pucch.format {
-            PucchFormat::F1 | PucchFormat::F1a | PucchFormat::F1b => return None,
-            PucchFormat::F2 | PucchFormat::F2a | PucchFormat::F2b => UciCode::ReedMuller20,
-            PucchFormat::F3 if bits <= CAPACITY_32 => UciCode::ReedMuller32,
-            PucchFormat::F3 => UciCode::DualReedMullerAlternating,
-            PucchFormat::F4 | PucchFormat::F5 => UciCode::Convolutional,
+        let code = match pucch.format.family() {
+            PucchFamily::One => return None,
+            PucchFamily::Two => UciCode::ReedMuller20,
+            PucchFamily::Three if bits <= CAPACITY_32 => UciCode::ReedMuller32,
+            PucchFamily::Three => UciCode::DualReedMullerAlternating,
+            PucchFamily::Four | PucchFamily::Five => UciCode::Convolutional,
         };
         Some(Self { bits, code, coded_bits: pucch.coded_bits(cell.cp) })
     }

@@ -17,6 +17,7 @@ pub enum AssignmentKind {
 
 impl AssignmentKind {
     /// Each value with its name in scenarios.
+    #[doc(hidden)]
     pub const NAMES: &[(&str, Self)] = &[("dynamic", Self::Dynamic), ("sps", Self::Sps), ("release", Self::Release)];
 }
 

@@ -1,6 +1,6 @@
 //! Periodic SRS, and who gets the last symbol of a subframe. TS 36.213 8.2, TS 36.211 5.3.4 and 5.5.3.
 
-use uplift_lte::{Cluster, Pucch, PucchFormat, Pusch, SUBFRAMES_PER_SFN_CYCLE, Srs, SubframeKind};
+use uplift_lte::{Cluster, Pucch, PucchFamily, PucchFormat, Pusch, SUBFRAMES_PER_SFN_CYCLE, Srs, SubframeKind};
 
 use crate::context::Context;
 use crate::outcome::Log;
@@ -67,12 +67,12 @@ pub(crate) fn due(group: &Group, tti: u64) -> impl Iterator<Item = Srs> {
 /// formats 4 and 5 if they overlap its SRS band or the UE sounds.
 pub(crate) fn shortens(cx: &Context, pucch: &Pucch) -> bool {
     let allowed = cell_srs_in(&cx.group.carrier, cx.tti).is_some_and(|srs| srs.simultaneous_ack);
-    match pucch.format {
-        PucchFormat::F2 | PucchFormat::F2a | PucchFormat::F2b => false,
-        PucchFormat::F4 | PucchFormat::F5 if allowed => {
-            due(cx.group, cx.tti).next().is_some() || overlaps_cell_srs(cx, pucch.prbs(cx.cell))
+    match pucch.format.family() {
+        PucchFamily::One | PucchFamily::Three => allowed,
+        PucchFamily::Two => false,
+        PucchFamily::Four | PucchFamily::Five => {
+            allowed && (due(cx.group, cx.tti).next().is_some() || overlaps_cell_srs(cx, pucch.prbs(cx.cell)))
         }
-        _ => allowed,
     }
 }
 

@@ -14,7 +14,7 @@ pub struct Commands {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SymbolCommands<'a> {
-    /// Its runs and its closing [`Emit`].
+    /// Its runs, and the emit command that closes it.
     pub words: &'a [u32],
     /// The beats that it puts on the grid output: one per subcarrier, or none.
     pub grid_beats: usize,
@@ -29,6 +29,7 @@ impl Commands {
     }
 
     /// Adds a symbol: the words of its runs, then `emit`.
+    #[doc(hidden)]
     pub fn push_symbol(&mut self, runs: &[u32], emit: Emit) {
         self.words.extend_from_slice(runs);
         emit.encode(&mut self.words);

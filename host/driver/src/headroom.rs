@@ -7,7 +7,9 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use uplift_command::format::{GRID_BITS, GRID_ONE, WAVEFORM_RMS_LIMIT};
-use uplift_lte::{Cell, Channel, Cluster, Modulation, PucchFormat, SUBCARRIERS_PER_PRB, Subframe, Transmission};
+use uplift_lte::{
+    Cell, Channel, ChannelRef, Cluster, ModulationOrder, PucchFormat, SUBCARRIERS_PER_PRB, Subframe, Transmission,
+};
 
 /// The share of a number format that a bound may fill. The rest is for rounding.
 pub(crate) const FILL: f64 = 0.99;
@@ -118,29 +120,31 @@ fn ifft_crest(channel: &Channel) -> f64 {
 
 /// The power of a channel's loudest QAM symbols over that of its pilots. `None` if it sends only sequences.
 fn qam_power(channel: &Channel) -> Option<f64> {
-    match channel {
-        Channel::Pucch(pucch) => (pucch.format >= PucchFormat::F3).then_some(1.0),
-        Channel::Pusch(pusch) if pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty() => Some(1.0),
+    match channel.view() {
+        ChannelRef::Pucch(pucch) => (pucch.format >= PucchFormat::F3).then_some(1.0),
+        ChannelRef::Pusch(pusch) if pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty() => Some(1.0),
         // ACK and RI can fill whole symbols with the corners of the constellation.
-        Channel::Pusch(pusch) => Some(match (0..pusch.codewords()).map(|codeword| pusch.modulation(codeword)).max() {
-            Some(Modulation::Qam64) => 98.0 / 42.0,
-            Some(Modulation::Qam16) => 18.0 / 10.0,
-            _ => 1.0,
-        }),
-        Channel::Srs(_) => None,
+        ChannelRef::Pusch(pusch) => {
+            (0..pusch.codewords()).map(|codeword| pusch.modulation(codeword).order()).max().map(|order| match order {
+                ModulationOrder::Two => 1.0,
+                ModulationOrder::Four => 18.0 / 10.0,
+                ModulationOrder::Six => 98.0 / 42.0,
+            })
+        }
+        ChannelRef::Srs(_) => None,
     }
 }
 
 /// A bit for each PRB that a transmission touches at any time, and how many subcarriers it fills at once.
 fn occupancy(cell: &Cell, tti: u64, transmission: &Transmission) -> (u128, usize) {
     let with = |mask: u128, prbs: Cluster| mask | ((1 << prbs.count) - 1) << prbs.first;
-    match &transmission.channel {
-        Channel::Pucch(pucch) => (pucch.prbs(cell).fold(0, with), SUBCARRIERS_PER_PRB * pucch.n_prb),
-        Channel::Pusch(pusch) => {
+    match transmission.channel.view() {
+        ChannelRef::Pucch(pucch) => (pucch.prbs(cell).fold(0, with), SUBCARRIERS_PER_PRB * pucch.n_prb),
+        ChannelRef::Pusch(pusch) => {
             let spread = |prbs: Cluster| Cluster::new(prbs.first, prbs.count * pusch.scheme.distributed_spacing);
             (pusch.clusters().map(spread).fold(0, with), pusch.subcarriers())
         }
-        Channel::Srs(srs) => {
+        ChannelRef::Srs(srs) => {
             let prbs = srs.prbs(cell, tti);
             (with(0, prbs), SUBCARRIERS_PER_PRB * prbs.count / 2)
         }

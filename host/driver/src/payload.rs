@@ -1,6 +1,6 @@
 //! Scrambled bits into payload words, and the layer mapping of TS 36.211 5.3.2A.
 
-use uplift_lte::Modulation;
+use uplift_lte::{Modulation, ModulationOrder};
 
 /// Appends all of `bytes`, with zeros to fill the last word.
 pub(crate) fn push_all(bytes: &[u8], words: &mut Vec<u32>) {
@@ -11,10 +11,10 @@ pub(crate) fn push_all(bytes: &[u8], words: &mut Vec<u32>) {
 
 /// Appends every second QAM symbol of `bytes`, from symbol `layer` (0 or 1) on.
 pub(crate) fn push_alternate(bytes: &[u8], modulation: Modulation, layer: usize, words: &mut Vec<u32>) {
-    match modulation {
-        Modulation::Qpsk => push_layer::<2>(bytes, layer, words),
-        Modulation::Qam16 => push_layer::<4>(bytes, layer, words),
-        Modulation::Qam64 => push_layer::<6>(bytes, layer, words),
+    match modulation.order() {
+        ModulationOrder::Two => push_layer::<2>(bytes, layer, words),
+        ModulationOrder::Four => push_layer::<4>(bytes, layer, words),
+        ModulationOrder::Six => push_layer::<6>(bytes, layer, words),
     }
 }
 

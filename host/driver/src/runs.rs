@@ -6,8 +6,8 @@ use num_complex::Complex64;
 use uplift_command::format::GRID_ONE;
 use uplift_command::{BLOCK, Level, MAX_PORTS, Placement, Run, Source};
 use uplift_lte::{
-    BaseSequence, Bits, Cell, Channel, Modulation, Phase, Pilot, Pucch, PucchContent, PucchSymbol, Pusch, Sequence,
-    Subcarriers,
+    BaseSequence, Bits, Cell, Channel, ChannelRef, Modulation, ModulationOrder, Phase, Pilot, Pucch, PucchContent,
+    PucchSymbol, Pusch, Sequence, Subcarriers,
 };
 
 use crate::payload;
@@ -38,19 +38,19 @@ pub(crate) fn dither(index: usize) -> Complex64 {
 impl RunWriter<'_> {
     /// Adds a valid `channel`, whose coded and scrambled bits are `codewords`.
     pub(crate) fn channel(&mut self, channel: &Channel, codewords: &[Bits]) {
-        match channel {
-            Channel::Pucch(pucch) => {
+        match channel.view() {
+            ChannelRef::Pucch(pucch) => {
                 for port in 0..pucch.ports() {
                     let symbols = pucch.symbols(self.cell, self.tti, port);
                     symbols.for_each(|symbol| self.pucch_symbol(pucch, symbol, only(port), codewords));
                 }
             }
-            Channel::Pusch(pusch) => {
+            ChannelRef::Pusch(pusch) => {
                 for (codeword, bits) in codewords.iter().enumerate() {
                     pusch.codeword_layers(codeword).for_each(|layer| self.pusch_layer(pusch, codeword, layer, bits));
                 }
             }
-            Channel::Srs(srs) => {
+            ChannelRef::Srs(srs) => {
                 (0..srs.ports).for_each(|port| self.pilot(srs.pilot(self.cell, self.tti, port), only(port)));
             }
         }
@@ -135,10 +135,10 @@ fn source(sequence: Sequence) -> Source {
 }
 
 fn constellation(modulation: Modulation) -> uplift_command::Modulation {
-    match modulation {
-        Modulation::Qpsk => uplift_command::Modulation::Qpsk,
-        Modulation::Qam16 => uplift_command::Modulation::Qam16,
-        Modulation::Qam64 => uplift_command::Modulation::Qam64,
+    match modulation.order() {
+        ModulationOrder::Two => uplift_command::Modulation::Qpsk,
+        ModulationOrder::Four => uplift_command::Modulation::Qam16,
+        ModulationOrder::Six => uplift_command::Modulation::Qam64,
     }
 }
 

@@ -63,6 +63,7 @@ impl Bits {
     }
 
     /// The packed bits, as an allocation that [`Bits::from_bytes`] can take back.
+    #[doc(hidden)]
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

@@ -99,6 +99,7 @@ const TDD_FRAMES: [&[u8; 10]; 7] =
 
 impl Cell {
     /// The legal values of [`Cell::n_rb`].
+    #[doc(hidden)]
     pub const BANDWIDTHS: [usize; 6] = [6, 15, 25, 50, 75, 100];
 
     /// An FDD cell with the normal cyclic prefix and no hopping.
@@ -185,6 +186,7 @@ impl Cell {
     }
 
     /// N_SP, the special subframes in a frame: 1 or 2 in TDD, 0 in FDD.
+    #[doc(hidden)]
     pub fn switch_points(&self) -> usize {
         (0..10).filter(|&tti| self.subframe_kind(tti) == SubframeKind::Special).count()
     }

@@ -39,22 +39,26 @@ pub struct Invalid {
 
 impl Invalid {
     /// A value that the standard does not allow.
+    #[doc(hidden)]
     pub fn illegal(key: impl Display, value: impl Display, allowed: impl Display) -> Self {
         Self { kind: Refusal::Illegal, key: key.to_string(), value: value.to_string(), allowed: allowed.to_string() }
     }
 
     /// A value that the standard allows and Uplift does not implement.
+    #[doc(hidden)]
     pub fn unsupported(key: impl Display, value: impl Display, allowed: impl Display) -> Self {
         Self { kind: Refusal::Unsupported, ..Self::illegal(key, value, allowed) }
     }
 
     /// The same error with `path` and a dot in front of its key.
     #[must_use]
+    #[doc(hidden)]
     pub fn within(self, path: impl Display) -> Self {
         Self { key: format!("{path}.{}", self.key), ..self }
     }
 
     /// Checks that `value` lies in `range`.
+    #[doc(hidden)]
     pub fn check_range<T: PartialOrd + Display>(
         key: impl Display,
         value: T,
@@ -67,6 +71,7 @@ impl Invalid {
     }
 
     /// Checks that `value` is one of `choices`.
+    #[doc(hidden)]
     pub fn check_one_of<T: PartialEq + Display>(key: impl Display, value: T, choices: &[T]) -> Result<(), Self> {
         if choices.contains(&value) { Ok(()) } else { Err(Self::illegal(key, value, either(choices))) }
     }

@@ -6,6 +6,9 @@
 //! sequences, shifts, covers and places, exactly and without allocating. Transmitters and receivers work from those,
 //! and so follow a [`PucchScheme`] or a [`PuschScheme`] without knowing of it.
 //!
+//! The `uplift` crate re-exports the types that describe a transmission. Their methods that only Uplift's own crates
+//! need, those above among them, are `#[doc(hidden)]` and no part of its stable interface.
+//!
 //! ```
 //! use uplift_lte::{Cell, Pucch, PucchFormat, Transmission};
 //!
@@ -34,6 +37,7 @@ mod srs;
 mod subcarriers;
 mod tables;
 mod transmission;
+mod view;
 
 pub use bits::{Bits, ParseBitsError};
 pub use cell::{Cell, CyclicPrefix, PucchConfig, SUBCARRIERS_PER_PRB, SUBFRAMES_PER_SFN_CYCLE, SubframeKind};
@@ -52,3 +56,4 @@ pub use sequence::{BaseSequence, Pilot, Sequence};
 pub use srs::Srs;
 pub use subcarriers::Subcarriers;
 pub use transmission::{Channel, Subframe, Transmission};
+pub use view::{ChannelMut, ChannelRef, ModulationOrder, PucchFamily};

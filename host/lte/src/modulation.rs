@@ -9,6 +9,7 @@ pub(crate) const MAX_MCS: usize = 28;
 
 /// A constellation of TS 36.211 7.1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Modulation {
     /// Two bits per symbol.
     Qpsk,
@@ -20,6 +21,7 @@ pub enum Modulation {
 
 impl Modulation {
     /// The modulation of I_MCS 0 to 28, TS 36.213 table 8.6.1-1.
+    #[doc(hidden)]
     pub const fn of_mcs(mcs: usize) -> Self {
         match mcs {
             0..=10 => Self::Qpsk,

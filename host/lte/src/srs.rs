@@ -79,6 +79,7 @@ impl Srs {
     ///
     /// # Panics
     /// May panic unless the SRS is [valid](Srs::validate).
+    #[doc(hidden)]
     pub fn pilot(&self, cell: &Cell, tti: u64, port: usize) -> Pilot {
         let prbs = self.prbs(cell, tti);
         let band = Subcarriers::of_prbs(prbs.first, prbs.count);
@@ -94,7 +95,10 @@ impl Srs {
         }
     }
 
-    /// The PRBs that are sounded in subframe `tti`, TS 36.211 5.5.3.2. Expects a [valid](Srs::validate) SRS.
+    /// The PRBs that are sounded in subframe `tti`, TS 36.211 5.5.3.2.
+    ///
+    /// # Panics
+    /// May panic unless the SRS is [valid](Srs::validate).
     pub fn prbs(&self, cell: &Cell, tti: u64) -> Cluster {
         let m = trees(cell)[self.bandwidth_config];
         let n_srs = self.counter.unwrap_or((tti % SUBFRAMES_PER_SFN_CYCLE) as usize / self.period);
@@ -104,6 +108,7 @@ impl Srs {
 
     /// The PRBs that the cell keeps for SRS in subframe `tti`: m_SRS,0 in the middle of the band, or at alternate
     /// edges in the UpPTS. Expects a [valid](Srs::validate) `bandwidth_config`.
+    #[doc(hidden)]
     pub fn cell_prbs(&self, cell: &Cell, tti: u64) -> Cluster {
         let width = trees(cell)[self.bandwidth_config][0];
         if cell.subframe_kind(tti) != SubframeKind::Special {

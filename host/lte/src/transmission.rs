@@ -7,6 +7,7 @@ use crate::{Cell, Invalid, Pucch, Pusch, Srs, Subcarriers, SubframeKind};
 /// A physical channel or signal, with its payload before coding.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(clippy::large_enum_variant, reason = "a box would cost an allocation for each transmission")]
+#[non_exhaustive]
 pub enum Channel {
     /// The control channel.
     Pucch(Pucch),
@@ -18,6 +19,7 @@ pub enum Channel {
 
 impl Channel {
     /// The scenario key: `pucch`, `pusch` or `srs`.
+    #[doc(hidden)]
     pub fn key(&self) -> &'static str {
         match self {
             Self::Pucch(_) => "pucch",
@@ -73,6 +75,7 @@ impl Transmission {
     }
 
     /// The gain as a factor on the amplitude.
+    #[doc(hidden)]
     pub fn amplitude(&self) -> f64 {
         10f64.powf(self.gain_db / 20.0)
     }
@@ -87,6 +90,7 @@ impl Transmission {
     }
 
     /// The factor on every element of a port: the gain, and the 1/√P with which each channel shares its power.
+    #[doc(hidden)]
     pub fn port_amplitude(&self) -> f64 {
         self.amplitude() / (self.ports() as f64).sqrt()
     }
@@ -101,6 +105,7 @@ impl Transmission {
     }
 
     /// The smallest ranges of symbols and of subcarriers that hold all of a valid transmission in subframe `tti`.
+    #[doc(hidden)]
     pub fn footprint(&self, cell: &Cell, tti: u64) -> (Range<usize>, Range<usize>) {
         let all_but = |shortened| 0..cell.symbols() - usize::from(shortened);
         match &self.channel {

@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use uplift_lte::{Bits, Cell, Channel, Pucch, Pusch, Srs, TransportBlock, WalshSubsets};
+use uplift_lte::{Bits, Cell, ChannelRef, Pucch, Pusch, Srs, TransportBlock, WalshSubsets};
 
 use crate::agenda::{Agenda, Due};
 use crate::keys::VERSION;
@@ -120,10 +120,10 @@ fn subframe(ue: &Ue, due: &[Due], sent: &[Sent]) -> Inline {
 fn channels<'a>(mut keys: Inline, sent: impl Iterator<Item = &'a Sent>, draws: &[(Draw, u64)]) -> Inline {
     let mut sounding = Vec::new();
     for sent in sent {
-        match &sent.transmission.channel {
-            Channel::Pucch(channel) => keys = keys.table("pucch", pucch(channel)),
-            Channel::Pusch(channel) => keys = keys.table("pusch", pusch(channel, draws)),
-            Channel::Srs(channel) => sounding.push(srs(channel)),
+        match sent.transmission.channel.view() {
+            ChannelRef::Pucch(channel) => keys = keys.table("pucch", pucch(channel)),
+            ChannelRef::Pusch(channel) => keys = keys.table("pusch", pusch(channel, draws)),
+            ChannelRef::Srs(channel) => sounding.push(srs(channel)),
         }
     }
     keys.maybe("srs", if sounding.len() > 1 { Some(list(sounding)) } else { sounding.first().map(Inline::to_string) })

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use uplift_control::Carrier;
-use uplift_lte::Channel;
+use uplift_lte::{Channel, ChannelRef};
 
 use crate::Ue;
 use crate::agenda::{Agenda, Due};
@@ -136,10 +136,10 @@ fn check_company(sent: &Sent, all: &[Sent]) -> Option<Fault> {
     sent.entry?;
     let channel = &sent.transmission.channel;
     let others = || all.iter().filter(|other| other.carrier == sent.carrier);
-    let fills_last_symbol = match channel {
-        Channel::Pucch(pucch) => !pucch.shortened,
-        Channel::Pusch(pusch) => !pusch.shortened,
-        Channel::Srs(_) => false,
+    let fills_last_symbol = match channel.view() {
+        ChannelRef::Pucch(pucch) => !pucch.shortened,
+        ChannelRef::Pusch(pusch) => !pusch.shortened,
+        ChannelRef::Srs(_) => false,
     };
     let message = if others().any(|other| other.entry.is_none()) {
         "is sent as written; the control plane, which also sends in this subframe, does not know of it"

@@ -1,7 +1,7 @@
 //! One UE of a scenario, and what it sends in one subframe.
 
 use uplift_control::{Carrier, Events, Uplink};
-use uplift_lte::{Channel, Transmission};
+use uplift_lte::{Channel, ChannelMut, Transmission};
 
 use crate::agenda::{Due, Times};
 use crate::blame::{noting_copy, place_in_ue};
@@ -131,10 +131,10 @@ impl Ue {
     }
 
     fn send(&self, carrier: usize, mut channel: Channel, entry: Option<usize>) -> Sent {
-        match &mut channel {
-            Channel::Pucch(pucch) => pucch.scheme = self.schemes.pucch,
-            Channel::Pusch(pusch) => pusch.scheme = self.schemes.pusch,
-            Channel::Srs(_) => {}
+        match channel.view_mut() {
+            ChannelMut::Pucch(pucch) => pucch.scheme = self.schemes.pucch,
+            ChannelMut::Pusch(pusch) => pusch.scheme = self.schemes.pusch,
+            ChannelMut::Srs(_) => {}
         }
         Sent { carrier, transmission: Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db()), entry }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use num_complex::Complex64;
 use rand::Rng;
-use uplift_lte::{Cell, Channel, Grid, Subcarriers};
+use uplift_lte::{Cell, Channel, ChannelRef, Grid, Subcarriers};
 
 use crate::fading::{Fading, PathGains, gaussian};
 
@@ -13,15 +13,15 @@ pub(crate) type Element = (u16, u16);
 
 /// The elements that any port of `channel` uses.
 pub(crate) fn footprint(cell: &Cell, tti: u64, channel: &Channel) -> BTreeSet<Element> {
-    let rows: Vec<(usize, Subcarriers)> = match channel {
-        Channel::Pucch(pucch) => {
+    let rows: Vec<(usize, Subcarriers)> = match channel.view() {
+        ChannelRef::Pucch(pucch) => {
             let symbols = (0..pucch.ports()).flat_map(|port| pucch.symbols(cell, tti, port));
             symbols.map(|at| (at.symbol, at.subcarriers)).collect()
         }
-        Channel::Pusch(pusch) => {
+        ChannelRef::Pusch(pusch) => {
             (0..cell.symbols() - usize::from(pusch.shortened)).map(|symbol| (symbol, pusch.allocation())).collect()
         }
-        Channel::Srs(srs) => {
+        ChannelRef::Srs(srs) => {
             (0..srs.ports).map(|p| srs.pilot(cell, tti, p)).map(|at| (at.symbol, at.subcarriers)).collect()
         }
     };

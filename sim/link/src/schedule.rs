@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rand::Rng;
 use uplift_control::Hypothesis;
-use uplift_lte::{Bits, Channel, Invalid, Pucch, PucchFormat, Transmission};
+use uplift_lte::{Bits, Channel, ChannelMut, ChannelRef, Invalid, Pucch, PucchFormat, Transmission};
 use uplift_receiver::{Expectation, Part, Reception};
 use uplift_scenario::{Decided, PlannedSubframe, Scenario};
 
@@ -78,9 +78,9 @@ impl Scheduled {
 
     pub(crate) fn read(&self, channel: &Channel, failed: &[Part]) -> Message {
         let field = |bits: &Bits, part| (!bits.is_empty() && !failed.contains(&part)).then(|| bits.clone());
-        match channel {
-            Channel::Pucch(pucch) if failed.is_empty() => self.meaning.read(pucch),
-            Channel::Pusch(pusch) => {
+        match channel.view() {
+            ChannelRef::Pucch(pucch) if failed.is_empty() => self.meaning.read(pucch),
+            ChannelRef::Pusch(pusch) => {
                 let intact = |index| !failed.contains(&Part::TransportBlock(index));
                 Message {
                     ack: field(&pusch.uci.ack, Part::Ack),
@@ -95,7 +95,7 @@ impl Scheduled {
                         .collect(),
                 }
             }
-            _ => Message::default(),
+            ChannelRef::Pucch(_) | ChannelRef::Srs(_) => Message::default(),
         }
     }
 
@@ -116,16 +116,16 @@ impl Scheduled {
             bytes
         };
         let mut redraw = |bits: &mut Bits| *bits = Bits::from_bytes(bytes(bits.as_bytes().len()), bits.len());
-        match (&mut transmission.channel, &self.meaning) {
-            (Channel::Pucch(pucch), Meaning::Choice(choices)) => {
+        match (transmission.channel.view_mut(), &self.meaning) {
+            (ChannelMut::Pucch(pucch), Meaning::Choice(choices)) => {
                 pucch.clone_from(&choices[rng.random_range(0..choices.len())].pucch);
             }
-            (Channel::Pucch(pucch), _) => [&mut pucch.bits, &mut pucch.ack].into_iter().for_each(redraw),
-            (Channel::Pusch(pusch), _) => {
+            (ChannelMut::Pucch(pucch), _) => [&mut pucch.bits, &mut pucch.ack].into_iter().for_each(redraw),
+            (ChannelMut::Pusch(pusch), _) => {
                 [&mut pusch.uci.ack, &mut pusch.uci.ri, &mut pusch.uci.cqi].into_iter().for_each(&mut redraw);
                 pusch.tb.iter_mut().for_each(|block| block.data = bytes(block.data.len()).into());
             }
-            (Channel::Srs(_), _) => (),
+            (ChannelMut::Srs(_), _) => (),
         }
         transmission
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use uplift_coding::Encoder;
-use uplift_lte::{Cell, Channel, Complex64, Grid, Invalid, Srs, Subcarriers, Subframe, Transmission};
+use uplift_lte::{Cell, ChannelRef, Complex64, Grid, Invalid, Srs, Subcarriers, Subframe, Transmission};
 
 use crate::dft::Dft;
 use crate::reference_sequence;
@@ -54,10 +54,10 @@ impl Model {
         check_shape(grid, cell, transmission.ports())?;
         let amplitude = transmission.port_amplitude();
         let mut canvas = Canvas { cell, tti, amplitude, grid, dft: &mut self.dft, values: &mut self.values };
-        match &transmission.channel {
-            Channel::Pucch(pucch) => canvas.pucch(pucch, codewords),
-            Channel::Pusch(pusch) => canvas.pusch(pusch, codewords),
-            Channel::Srs(srs) => canvas.srs(srs),
+        match transmission.channel.view() {
+            ChannelRef::Pucch(pucch) => canvas.pucch(pucch, codewords),
+            ChannelRef::Pusch(pusch) => canvas.pusch(pusch, codewords),
+            ChannelRef::Srs(srs) => canvas.srs(srs),
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What the base station knows before a subframe arrives.
 
-use uplift_lte::{Bits, Channel, Invalid, Pucch, PucchFormat, Transmission};
+use uplift_lte::{Bits, Channel, ChannelMut, Invalid, Pucch, PucchFormat, Transmission};
 
 /// A channel that the base station has configured or scheduled: where it lies and how long its payload is.
 ///
@@ -17,17 +17,17 @@ impl Expectation {
     pub fn like(transmission: &Transmission) -> Self {
         let mut channel = transmission.channel.clone();
         let erase = |bits: &mut Bits| *bits = Bits::zeros(bits.len());
-        let outcomes = match &mut channel {
-            Channel::Pucch(pucch) => {
+        let outcomes = match channel.view_mut() {
+            ChannelMut::Pucch(pucch) => {
                 [&mut pucch.bits, &mut pucch.ack].into_iter().for_each(erase);
                 uncoded_values(pucch).map(Channel::from).collect()
             }
-            Channel::Pusch(pusch) => {
+            ChannelMut::Pusch(pusch) => {
                 [&mut pusch.uci.ack, &mut pusch.uci.ri, &mut pusch.uci.cqi].into_iter().for_each(erase);
                 pusch.tb.iter_mut().for_each(|block| block.data = vec![0; block.data.len()].into());
                 vec![channel]
             }
-            Channel::Srs(_) => vec![channel],
+            ChannelMut::Srs(_) => vec![channel],
         };
         Self { rnti: transmission.rnti, outcomes }
     }

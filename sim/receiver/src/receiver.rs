@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 use uplift_coding::{PucchLayout, UciCode};
-use uplift_lte::{Cell, Channel, Grid, Invalid, Pucch, Transmission};
+use uplift_lte::{Cell, Channel, ChannelRef, Grid, Invalid, Pucch, Transmission};
 
 use crate::pilots::{Groups, Pilots};
 use crate::pucch::{SpreadChannels, UnspreadChannel};
@@ -67,8 +67,8 @@ impl Receiver {
         let (mut spread, mut groups) = (SpreadChannels::default(), Groups::default());
         let listen = |&Expectation { rnti, ref outcomes }: &Expectation| -> Result<_, Invalid> {
             outcomes.iter().try_for_each(|channel| Transmission::new(rnti, channel.clone()).validate(cell, tti))?;
-            Ok(match &outcomes[0] {
-                Channel::Pucch(pucch) => match PucchLayout::new(cell, pucch) {
+            Ok(match outcomes[0].view() {
+                ChannelRef::Pucch(pucch) => match PucchLayout::new(cell, pucch) {
                     Some(layout) if layout.code == UciCode::Convolutional => Listener::Unspread(Box::new(
                         UnspreadChannel::new(cell, tti, rnti, (pucch, layout), &mut groups),
                     )),
@@ -77,10 +77,10 @@ impl Receiver {
                         Listener::Spread
                     }
                 },
-                Channel::Pusch(pusch) => {
+                ChannelRef::Pusch(pusch) => {
                     Listener::Shared(Box::new(SharedChannel::new(cell, tti, rnti, pusch, &mut groups)?))
                 }
-                Channel::Srs(srs) => Listener::Sounding(Sounding::new(cell, tti, *srs, &mut groups)),
+                ChannelRef::Srs(srs) => Listener::Sounding(Sounding::new(cell, tti, *srs, &mut groups)),
             })
         };
         let listeners = expected.iter().map(listen).collect::<Result<_, _>>()?;

@@ -20,7 +20,11 @@ pub use virtual_board::VirtualBoard;
 pub enum Error {
     /// The simulator could not be built or loaded.
     #[error(transparent)]
-    Verilator(#[from] uplift_verilator::Error),
+    Verilator(
+        #[doc(hidden)]
+        #[from]
+        uplift_verilator::Error,
+    ),
     /// Nothing has moved on any stream for a long time.
     #[error(
         "the core has stopped answering: nothing has moved for {cycles} cycles, with {words} command words not taken \

@@ -145,14 +145,12 @@ impl Sizing<'_> {
         let [first, second] = codewords.map(|codeword| codeword.uci_bits_per_symbol(code, scheme));
         let standard = |bits: usize| (2 * bits).div_ceil(first.min(second));
         let at_rate = |order: usize| (1000 * bits).div_ceil(order * scheme.uci_floor_rate);
-        Some(match scheme.uci_floor {
-            UciFloor::None => return None,
+        Some(match scheme.uci_floor.order(first, second) {
+            _ if scheme.uci_floor == UciFloor::None => return None,
             _ if code.has_placeholders() => bits,
-            UciFloor::SmallerOrder => at_rate(first.min(second)),
-            UciFloor::LargerOrder => at_rate(first.max(second)),
-            UciFloor::MeanOrder => at_rate(first.midpoint(second)),
-            _ if bits <= CAPACITY_32 => standard(bits),
-            _ => standard(bits.div_ceil(2)) + standard(bits / 2),
+            Some(order) => at_rate(order),
+            None if bits <= CAPACITY_32 => standard(bits),
+            None => standard(bits.div_ceil(2)) + standard(bits / 2),
         })
     }
 

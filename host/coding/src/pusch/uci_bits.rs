@@ -1,7 +1,5 @@
 //! What stands in each bit that ACK, RI and CQI take on the PUSCH, TS 36.212 5.2.2.6.
 
-use uplift_lte::CodewordBits;
-
 use super::field::{UciField, UciKind, codeword_bits};
 use super::layout::PuschLayout;
 use crate::UciCode;
@@ -98,13 +96,12 @@ impl PuschLayout {
         let on_each_layer = |symbol: usize| symbol * carried(codeword) + bit;
         let across_layers = on_each_layer(symbol * layers(codeword) + layer);
         let half = field.symbols.div_ceil(2);
-        UciBit::coded(match (codeword_bits(field.code, &self.scheme), codeword) {
-            (CodewordBits::Continued | CodewordBits::Reversed, 0) => across_layers % 32,
-            (CodewordBits::Continued, _) => (field.symbols * layers(0) * carried(0) + across_layers) % 32,
-            (CodewordBits::Reversed, _) => 31 - across_layers % 32,
-            _ if !field.code.is_dual() => on_each_layer(symbol) % field.code.mother_len(field.bits),
-            _ if symbol < half => on_each_layer(symbol) % 32,
-            _ => 32 + on_each_layer(symbol - half) % 32,
+        let on_first = field.symbols * layers(0) * carried(0);
+        UciBit::coded(match codeword_bits(field.code, &self.scheme).code_bit(codeword, across_layers, on_first) {
+            Some(index) => index,
+            None if !field.code.is_dual() => on_each_layer(symbol) % field.code.mother_len(field.bits),
+            None if symbol < half => on_each_layer(symbol) % 32,
+            None => 32 + on_each_layer(symbol - half) % 32,
         })
     }
 }

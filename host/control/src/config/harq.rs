@@ -15,6 +15,7 @@ pub enum Codebook {
 
 impl Codebook {
     /// Each value with its name in scenarios.
+    #[doc(hidden)]
     pub const NAMES: &[(&str, Self)] = &[("cells", Self::Cells), ("dai", Self::Dai)];
 }
 
@@ -32,6 +33,7 @@ pub enum TddMode {
 
 impl TddMode {
     /// Each value with its name in scenarios.
+    #[doc(hidden)]
     pub const NAMES: &[(&str, Self)] = &[
         ("bundling", Self::Bundling),
         ("multiplexing", Self::Multiplexing),
@@ -125,6 +127,7 @@ pub struct HarqScheme {
 
 impl HarqScheme {
     /// The names of the schemes in use; none for the standard.
+    #[doc(hidden)]
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
         let schemes = [
             ("dai_range", self.dai_range.is_some()),

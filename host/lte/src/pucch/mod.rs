@@ -16,6 +16,7 @@ use crate::{Bits, Cell, Cluster, CyclicPrefix, Invalid, Phase, PucchScheme};
 
 /// A PUCCH format, TS 36.211 table 5.4-1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum PucchFormat {
     /// A scheduling request: no bits.
     F1,
@@ -39,6 +40,7 @@ pub enum PucchFormat {
 
 impl PucchFormat {
     /// Every format.
+    #[doc(hidden)]
     pub const ALL: [Self; 9] =
         [Self::F1, Self::F1a, Self::F1b, Self::F2, Self::F2a, Self::F2b, Self::F3, Self::F4, Self::F5];
 
@@ -112,11 +114,15 @@ impl Pucch {
     }
 
     /// n_PUCCH of each antenna port.
+    #[doc(hidden)]
     pub fn resources(&self) -> impl Iterator<Item = usize> + use<> {
         std::iter::once(self.resource).chain(self.second_resource)
     }
 
-    /// The PRBs of every port in both slots. Expects a [valid](Pucch::validate) transmission.
+    /// The PRBs of every port in both slots.
+    ///
+    /// # Panics
+    /// May panic unless the transmission is [valid](Pucch::validate).
     pub fn prbs(&self, cell: &Cell) -> impl Iterator<Item = Cluster> {
         let of = move |resource| [0, 1].map(|half| Cluster::new(self.first_prb(cell, resource, half), self.n_prb));
         self.resources().flat_map(of)
@@ -124,6 +130,7 @@ impl Pucch {
 
     /// The length of the coded and scrambled payload, TS 36.211 table 5.4-1. Formats 1, 1a and 1b have none, and the
     /// ACK of formats 2a and 2b is not counted: see [`Pucch::ack_phase`].
+    #[doc(hidden)]
     pub fn coded_bits(&self, cp: CyclicPrefix) -> usize {
         use PucchFormat::*;
         let data_symbols = cp.symbols_per_subframe() - 2 - usize::from(self.shortened);
@@ -137,12 +144,14 @@ impl Pucch {
     }
 
     /// c_init of the scrambling of formats 2 to 5, TS 36.211 5.4.2.
+    #[doc(hidden)]
     pub fn scrambling_init(cell: &Cell, tti: u64, rnti: u16) -> u32 {
         (((tti % 10) as u32 + 1) * (2 * cell.id as u32 + 1)) << 16 | u32::from(rnti)
     }
 
     /// The symbol that carries the uncoded bits: d(0) of formats 1, 1a and 1b, or d(10) of formats 2a and 2b.
     /// TS 36.211 tables 5.4.1-1 and 5.4.2-1.
+    #[doc(hidden)]
     pub fn ack_phase(&self) -> Phase {
         let bits = if matches!(self.format, PucchFormat::F1a | PucchFormat::F1b) { &self.bits } else { &self.ack };
         match bits.len() {

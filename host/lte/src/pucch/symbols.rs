@@ -58,6 +58,7 @@ impl Pucch {
     ///
     /// # Panics
     /// May panic unless the transmission is [valid](crate::Transmission::validate) and has that port.
+    #[doc(hidden)]
     pub fn symbols(&self, cell: &Cell, tti: u64, port: usize) -> impl Iterator<Item = PucchSymbol> + Clone + use<> {
         use PucchFormat::*;
         let resource = self.resources().nth(port).expect("the PUCCH has this port");

@@ -7,6 +7,7 @@ use crate::{Cell, CyclicPrefix, Phase, Pilot, SUBCARRIERS_PER_PRB, Subcarriers};
 
 impl Pusch {
     /// The subcarriers of the data and of the DMRS, the same in both slots.
+    #[doc(hidden)]
     pub fn allocation(&self) -> Subcarriers {
         let localized = Subcarriers::of_prbs(self.prbs.first, self.n_prb());
         Subcarriers {
@@ -20,6 +21,7 @@ impl Pusch {
     }
 
     /// The symbols of the subframe that carry data, in order.
+    #[doc(hidden)]
     pub fn data_symbol_indices(&self, cp: CyclicPrefix) -> impl Iterator<Item = usize> + Clone + use<> {
         let sent = cp.symbols_per_subframe() - usize::from(self.shortened);
         (0..sent).filter(move |symbol| symbol % cp.symbols_per_slot() != cp.dmrs_symbol())
@@ -30,6 +32,7 @@ impl Pusch {
     ///
     /// # Panics
     /// Unless the precoder exists and has that port.
+    #[doc(hidden)]
     pub fn precoder(&self, port: usize, layer: usize) -> Option<Phase> {
         let (sent, weight) = codebook(self.ports, self.layers)[self.pmi][port]?;
         (sent == layer).then_some(weight)
@@ -39,6 +42,7 @@ impl Pusch {
     ///
     /// # Panics
     /// May panic unless the transmission is [valid](crate::Transmission::validate) and has that layer.
+    #[doc(hidden)]
     pub fn dmrs(&self, cell: &Cell, tti: u64, layer: usize) -> [Pilot; 2] {
         let (n_dmrs2, negated) = self.scheme.dmrs_codes(self.cyclic_shift, layer);
         let covered = self.dmrs_occ || self.ports > 1 || self.scheme.changes_dmrs();

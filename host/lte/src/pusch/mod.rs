@@ -136,35 +136,41 @@ impl Pusch {
     }
 
     /// M_sc^PUSCH, the width in subcarriers.
+    #[doc(hidden)]
     pub fn subcarriers(&self) -> usize {
         SUBCARRIERS_PER_PRB * self.n_prb()
     }
 
     /// N_symb^PUSCH, the symbols that carry data: 9 to 12.
+    #[doc(hidden)]
     pub fn data_symbols(&self, cp: CyclicPrefix) -> usize {
         cp.symbols_per_subframe() - 2 - usize::from(self.shortened)
     }
 
     /// The number of codewords: 1 or 2. UCI alone makes one.
+    #[doc(hidden)]
     pub fn codewords(&self) -> usize {
         self.tb.len().max(1)
     }
 
     /// The layers that carry `codeword`, TS 36.211 table 5.3.2A.2-1.
+    #[doc(hidden)]
     pub fn codeword_layers(&self, codeword: usize) -> Range<usize> {
         let of_first = self.layers / self.codewords();
         if codeword == 0 { 0..of_first } else { of_first..self.layers }
     }
 
     /// The grant that sized transport block `index`: its `initial`, or else this one.
+    #[doc(hidden)]
     pub fn initial_grant(&self, index: usize) -> InitialGrant {
         let block = &self.tb[index];
         block.initial.unwrap_or(InitialGrant { mcs: block.mcs, n_prb: self.n_prb(), shortened: self.shortened })
     }
 
-    /// The size in bits that transport block `index` must have. `None` if its grant or its layers are out of range.
+    /// The size in bits that transport block `index` must have. `None` if there is no such block, or if its grant or
+    /// its layers are out of range.
     pub fn transport_block_size(&self, index: usize) -> Option<usize> {
-        let grant = self.initial_grant(index);
+        let grant = self.tb.get(index).map(|_| self.initial_grant(index))?;
         transport_block_size(grant.mcs, grant.n_prb, self.codeword_layers(index).len())
     }
 
@@ -174,12 +180,14 @@ impl Pusch {
     }
 
     /// M_bit, the bits that `codeword` has on all its layers, UCI included.
+    #[doc(hidden)]
     pub fn coded_bits(&self, cp: CyclicPrefix, codeword: usize) -> usize {
         let symbols = self.codeword_layers(codeword).len() * self.data_symbols(cp) * self.subcarriers();
         symbols * self.modulation(codeword).bits()
     }
 
     /// c_init of the scrambling of `codeword`, TS 36.211 5.3.1.
+    #[doc(hidden)]
     pub fn scrambling_init(cell: &Cell, tti: u64, rnti: u16, codeword: usize) -> u32 {
         u32::from(rnti) << 14 | (codeword as u32) << 13 | ((tti % 10) as u32) << 9 | cell.id as u32
     }

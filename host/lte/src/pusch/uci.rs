@@ -56,16 +56,19 @@ impl Uci {
     }
 
     /// 8 β_offset^HARQ-ACK. Panics if the index is out of range.
+    #[doc(hidden)]
     pub fn beta_ack_eighths(&self) -> usize {
         BETA_ACK[self.beta_ack]
     }
 
     /// 8 β_offset^RI. Panics if the index is out of range.
+    #[doc(hidden)]
     pub fn beta_ri_eighths(&self) -> usize {
         BETA_RI[self.beta_ri]
     }
 
     /// 8 β_offset^CQI. Panics if the index is out of range.
+    #[doc(hidden)]
     pub fn beta_cqi_eighths(&self) -> usize {
         BETA_CQI[self.beta_cqi - 2]
     }

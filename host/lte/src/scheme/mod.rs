@@ -94,6 +94,7 @@ impl PucchScheme {
     };
 
     /// The departures that concern `format`, each as `key=value`.
+    #[doc(hidden)]
     pub fn names(&self, format: PucchFormat) -> Vec<String> {
         use PucchFormat::*;
         match format {
@@ -105,6 +106,7 @@ impl PucchScheme {
     }
 
     /// Checks the ranges of the fields. Keys start with `scheme.`.
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<(), Invalid> {
         self.walsh_subsets.validate()
     }
@@ -155,6 +157,7 @@ impl PuschScheme {
     };
 
     /// The departures, each as `key=value`. Those for ACK and RI are left out unless `with_uci`.
+    #[doc(hidden)]
     pub fn names(&self, with_uci: bool) -> Vec<String> {
         let mut names: Vec<_> =
             departures!(self: dmrs_table, dmrs_covers, distributed_spacing, distributed_offset).collect();
@@ -166,6 +169,7 @@ impl PuschScheme {
     }
 
     /// Checks the ranges of the fields. Keys start with `scheme.`.
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<(), Invalid> {
         Invalid::check_range("scheme.distributed_spacing", self.distributed_spacing, 1..=12)?;
         if self.distributed_offset >= self.distributed_spacing {

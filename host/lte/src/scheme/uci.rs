@@ -33,6 +33,17 @@ impl UciFloor {
         ("mean-order", Self::MeanOrder),
     ];
 
+    /// The Q'_m that a floor with a code rate takes from the two codewords' orders. `None` for the other floors.
+    #[doc(hidden)]
+    pub fn order(self, first: usize, second: usize) -> Option<usize> {
+        match self {
+            Self::Standard | Self::None => None,
+            Self::SmallerOrder => Some(first.min(second)),
+            Self::LargerOrder => Some(first.max(second)),
+            Self::MeanOrder => Some(first.midpoint(second)),
+        }
+    }
+
     pub(super) fn has_rate(self) -> bool {
         !matches!(self, Self::Standard | Self::None)
     }
@@ -59,4 +70,16 @@ impl CodewordBits {
     /// Every choice, by name.
     pub const PRESETS: &[(&str, Self)] =
         &[("standard", Self::Replicated), ("continued", Self::Continued), ("reversed", Self::Reversed)];
+
+    /// The bit of the code that `codeword` sends as its `nth`, counted across its layers, when the first codeword sends
+    /// `on_first` bits. `None` if the layers repeat each other.
+    #[doc(hidden)]
+    pub fn code_bit(self, codeword: usize, nth: usize, on_first: usize) -> Option<usize> {
+        match (self, codeword) {
+            (Self::Replicated, _) => None,
+            (Self::Continued | Self::Reversed, 0) => Some(nth % 32),
+            (Self::Continued, _) => Some((on_first + nth) % 32),
+            (Self::Reversed, _) => Some(31 - nth % 32),
+        }
+    }
 }

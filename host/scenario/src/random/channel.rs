@@ -1,6 +1,6 @@
 //! Random transmissions.
 
-use uplift_lte::{PucchFormat, legal_widths};
+use uplift_lte::{PucchFamily, PucchFormat, legal_widths};
 
 use super::{Dice, Setting};
 use crate::toml_text::{Inline, list, quoted};
@@ -38,15 +38,12 @@ impl Dice {
         use PucchFormat::*;
         let format = self.pick(&[&PucchFormat::ALL[..], &[F3, F3]].concat());
         let n_prb = if format == F4 { self.pick(&[1, 2, 3, 4, 5, 6, 8]) } else { 1 };
-        let (bits, ack, resources) = match format {
-            F1 => (None, None, 60),
-            F1a => (Some((1, 1)), None, 60),
-            F1b => (Some((2, 2)), None, 60),
-            F2 => (Some((1, 13)), None, 30),
-            F2a => (Some((1, 13)), Some(1), 30),
-            F2b => (Some((1, 13)), Some(2), 30),
-            F3 => (Some((1, 22)), None, 20),
-            F4 | F5 => (Some((1, 90 * n_prb)), None, 5),
+        let acks = [[F1a, F2a], [F1b, F2b]].iter().position(|pair| pair.contains(&format)).map(|index| index + 1);
+        let (bits, ack, resources) = match format.family() {
+            PucchFamily::One => (acks.map(|count| (count, count)), None, 60),
+            PucchFamily::Two => (Some((1, 13)), acks, 30),
+            PucchFamily::Three => (Some((1, 22)), None, 20),
+            PucchFamily::Four | PucchFamily::Five => (Some((1, 90 * n_prb)), None, 5),
         };
         let ports = if format < F4 { self.pick(&[1, 1, 2]) } else { 1 };
         Inline::new()
