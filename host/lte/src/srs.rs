@@ -28,7 +28,8 @@ pub struct Srs {
     /// T_SRS in subframes, TS 36.213 table 8.2-1: 2, 5, 10, 20, 40, 80, 160 or 320. It only sets n_SRS, the count
     /// of periods since the system frame number was 0, which drives the hopping.
     pub period: usize,
-    /// n_SRS itself, in place of the count from `period`. TDD's period of 2, two symbols in each half frame, needs it.
+    /// n_SRS itself, in place of the count from `period`. TDD's period of 2, two symbols in each half frame, needs it
+    /// to hop.
     pub counter: Option<usize>,
     /// In a special subframe: send in the first symbol of a two-symbol UpPTS instead of the last.
     pub first_uppts_symbol: bool,
@@ -69,6 +70,12 @@ impl Srs {
         Invalid::check_range("srs.cyclic_shift", self.cyclic_shift, 0..=7)?;
         Invalid::check_one_of("srs.ports", self.ports, &[1, 2, 4])?;
         Invalid::check_one_of("srs.period", self.period, &PERIODS)?;
+        let hops = self.hopping_bandwidth < self.bandwidth;
+        if hops && cell.tdd.is_some() && self.period == 2 && self.counter.is_none() {
+            let allowed =
+                "5 or more, or srs.counter as well: in TDD, n_SRS of period 2 depends on both of the UE's offsets";
+            return Err(Invalid::illegal("srs.period", 2, allowed));
+        }
         if self.first_uppts_symbol && cell.subframe_kind(tti) != SubframeKind::Special {
             return Err(Invalid::illegal("srs.first_uppts_symbol", true, "false outside a special subframe of TDD"));
         }

@@ -99,7 +99,9 @@ impl Transmission {
     pub fn schemes(&self) -> Vec<String> {
         match &self.channel {
             Channel::Pucch(pucch) => pucch.scheme.names(pucch.format),
-            Channel::Pusch(pusch) => pusch.scheme.names(!(pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty())),
+            Channel::Pusch(pusch) => {
+                pusch.scheme.names(!(pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty()), pusch.tb.len() == 2)
+            }
             Channel::Srs(_) => Vec::new(),
         }
     }

@@ -167,7 +167,11 @@ fn pusch(pusch: &Pusch, draws: &[(Draw, u64)]) -> Inline {
 
 fn block(block: &TransportBlock, draws: &[(Draw, u64)]) -> Inline {
     let initial = block.initial.map(|grant| {
-        Inline::new().with("mcs", grant.mcs).with("n_prb", grant.n_prb).unless(false, "shortened", grant.shortened)
+        Inline::new()
+            .with("mcs", grant.mcs)
+            .with("n_prb", grant.n_prb)
+            .unless(false, "shortened", grant.shortened)
+            .maybe("layers", grant.layers)
     });
     let keys = Inline::new().with("mcs", block.mcs).unless(0, "rv", block.rv);
     keys.with("data", data(&block.data, draws)).maybe("initial", initial)

@@ -115,6 +115,7 @@ fn is_known_to_pass(ue: &Ue, due: &[Due]) -> bool {
 fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<Vec<Fault>> {
     let warnings = uplift_coding::check(&carrier.cell, tti, &sent.transmission)?;
     let channel = &sent.transmission.channel;
+    carrier.check_frame_keys(channel)?;
     let clashes = |other: &&Sent| match (channel, &other.transmission.channel) {
         _ if other.carrier != sent.carrier => false,
         (Channel::Srs(srs), Channel::Srs(other)) => srs.first_uppts_symbol == other.first_uppts_symbol,

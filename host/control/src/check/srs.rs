@@ -1,9 +1,9 @@
 //! The carrier's special subframe, and sounding at cell and UE level.
 
-use uplift_lte::{CyclicPrefix, Invalid, Srs};
+use uplift_lte::{Channel, CyclicPrefix, Invalid, Srs};
 
 use super::{MISSING, refuse_if};
-use crate::{Carrier, Group, schedule, sounding};
+use crate::{Carrier, Group, schedule, sounding, tdd};
 
 impl Carrier {
     /// Checks every field. Keys start with `cell.`.
@@ -21,6 +21,20 @@ impl Carrier {
         let configs = schedule::cell_srs(self.cell.tdd.is_some()).len();
         Invalid::check_range("cell.srs.subframe_config", srs.subframe_config, 0..=configs - 1)?;
         Srs::new(srs.bandwidth_config).validate(&self.cell, 0).map_err(|error| error.within("cell"))
+    }
+
+    /// Refuses the keys of an explicit transmission that this carrier's frame has no use for.
+    #[doc(hidden)]
+    pub fn check_frame_keys(&self, channel: &Channel) -> Result<(), Invalid> {
+        if let Channel::Pusch(pusch) = channel
+            && let Some(count) = pusch.uci.n_bundled
+        {
+            refuse_if(self.cell.tdd.is_none(), "pusch.n_bundled", count, "no value, since only TDD bundles HARQ-ACK")?;
+        }
+        let first_symbol = matches!(channel, Channel::Srs(srs) if srs.first_uppts_symbol);
+        let allowed =
+            format_args!("false, since cell.special_subframe = {} has an UpPTS of one symbol", self.special_subframe);
+        refuse_if(first_symbol && tdd::uppts_symbols(self) == 1, "srs.first_uppts_symbol", true, allowed)
     }
 }
 

@@ -49,12 +49,15 @@ pub struct InitialGrant {
     pub n_prb: usize,
     /// Whether it left the last symbol to SRS, which gives N_symb^initial.
     pub shortened: bool,
+    /// The layers that the block was on, which its size depends on (TS 36.213 8.6.2): 1 or 2. `None` if it is on as
+    /// many now.
+    pub layers: Option<usize>,
 }
 
 impl InitialGrant {
-    /// A grant that was not shortened.
+    /// A grant that was not shortened, and gave the block as many layers as it has now.
     pub const fn new(mcs: usize, n_prb: usize) -> Self {
-        Self { mcs, n_prb, shortened: false }
+        Self { mcs, n_prb, shortened: false, layers: None }
     }
 }
 
@@ -63,6 +66,7 @@ impl InitialGrant {
 #[non_exhaustive]
 pub struct TransportBlock {
     /// I_MCS, TS 36.213 table 8.6.1-1 with 64QAM: 0 to 28. It gives the modulation and, without `initial`, the size.
+    /// For a retransmission with I_MCS 29 to 31, keep the MCS of the grant before, and set `rv` to 1, 2 or 3.
     pub mcs: usize,
     /// rv_idx, the redundancy version, TS 36.212 5.1.4.1.2: 0 to 3.
     pub rv: usize,
@@ -164,14 +168,21 @@ impl Pusch {
     #[doc(hidden)]
     pub fn initial_grant(&self, index: usize) -> InitialGrant {
         let block = &self.tb[index];
-        block.initial.unwrap_or(InitialGrant { mcs: block.mcs, n_prb: self.n_prb(), shortened: self.shortened })
+        block
+            .initial
+            .unwrap_or(InitialGrant { shortened: self.shortened, ..InitialGrant::new(block.mcs, self.n_prb()) })
     }
 
     /// The size in bits that transport block `index` must have. `None` if there is no such block, or if its grant or
     /// its layers are out of range.
     pub fn transport_block_size(&self, index: usize) -> Option<usize> {
         let grant = self.tb.get(index).map(|_| self.initial_grant(index))?;
-        transport_block_size(grant.mcs, grant.n_prb, self.codeword_layers(index).len())
+        transport_block_size(grant.mcs, grant.n_prb, self.initial_layers(index))
+    }
+
+    /// The layers that transport block `index` was sized for.
+    fn initial_layers(&self, index: usize) -> usize {
+        self.initial_grant(index).layers.unwrap_or(self.codeword_layers(index).len())
     }
 
     /// The modulation of `codeword`.

@@ -90,7 +90,7 @@ impl Uci {
                 "one or two transport blocks, or a cqi to send without data",
             ));
         }
-        if let Some(count) = self.n_bundled.filter(|&count| count == 0 || self.ack.len() > 2) {
+        if let Some(count) = self.n_bundled.filter(|&count| count == 0 || !(1..=2).contains(&self.ack.len())) {
             return Err(Invalid::illegal("pusch.n_bundled", count, "1 or more, with an ack of one or two bits"));
         }
         match self.cqi_rank1_bits {

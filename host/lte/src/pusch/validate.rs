@@ -130,6 +130,7 @@ impl Pusch {
         Invalid::check_range("rv", block.rv, 0..=3)?;
         let Some(initial) = block.initial else { return Ok(()) };
         Invalid::check_range("initial.mcs", initial.mcs, 0..=MAX_MCS)?;
+        Invalid::check_one_of("initial.layers", initial.layers.unwrap_or(1), &[1, 2])?;
         Invalid::check_range("initial.n_prb", initial.n_prb, 1..=cell.n_rb)?;
         if !is_legal_width(initial.n_prb) {
             return Err(Invalid::illegal("initial.n_prb", initial.n_prb, nearest_widths(cell, initial.n_prb)));
@@ -143,7 +144,7 @@ impl Pusch {
             return Ok(());
         }
         let grant = self.initial_grant(index);
-        let layers = if self.codeword_layers(index).len() == 1 { "one layer" } else { "two layers" };
+        let layers = if self.initial_layers(index) == 1 { "one layer" } else { "two layers" };
         let allowed = format!(
             "{} bytes ({size} bits), the transport block size of MCS {} on {} PRB and {layers}",
             size / 8,

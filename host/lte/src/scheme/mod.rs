@@ -156,13 +156,17 @@ impl PuschScheme {
         distributed_offset: 0,
     };
 
-    /// The departures, each as `key=value`. Those for ACK and RI are left out unless `with_uci`.
+    /// The departures, each as `key=value`. Those for ACK and RI are left out unless `with_uci`, and the floor unless
+    /// there are `two_blocks` as well.
     #[doc(hidden)]
-    pub fn names(&self, with_uci: bool) -> Vec<String> {
+    pub fn names(&self, with_uci: bool, two_blocks: bool) -> Vec<String> {
         let mut names: Vec<_> =
             departures!(self: dmrs_table, dmrs_covers, distributed_spacing, distributed_offset).collect();
         if with_uci {
-            names.extend(departures!(self: uci_floor, uci_corner_points, uci_codeword_bits));
+            names.extend(departures!(self: uci_corner_points, uci_codeword_bits));
+        }
+        if with_uci && two_blocks {
+            names.extend(departures!(self: uci_floor));
             names.extend(self.uci_floor.has_rate().then(|| format!("uci_floor_rate={}", self.floor_rate())));
         }
         names

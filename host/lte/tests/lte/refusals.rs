@@ -3,7 +3,7 @@
 use uplift_lte::PucchFormat::*;
 use uplift_lte::{Cell, Channel, Cluster, CyclicPrefix, InitialGrant, Pucch, Pusch, Refusal, Srs, Transmission};
 
-use crate::{pucch, pusch};
+use crate::{fit_data, pucch, pusch};
 
 fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
     change(&mut value);
@@ -136,9 +136,34 @@ fn precoders_blocks_and_uci() {
     bad(1, |pusch| pusch.tb[0].initial = Some(InitialGrant::new(5, 4)), "pusch.tb[0].data", "63", "on 4 PRB");
     bad(1, |pusch| pusch.uci.beta_cqi = 1, "pusch.beta_cqi", "1", "2 to 15");
     bad(1, |pusch| pusch.uci.n_bundled = Some(0), "pusch.n_bundled", "0", "1 or more");
+    bad(1, |pusch| pusch.uci.n_bundled = Some(1), "pusch.n_bundled", "1", "an ack of one or two bits");
     bad(1, |pusch| pusch.scheme.distributed_spacing = 5, "pusch.prbs", "[[0, 6]]", "at most 25");
     bad(1, |pusch| pusch.scheme.distributed_offset = 1, "scheme.distributed_offset", "1", "less than");
     bad(1, |pusch| pusch.scheme.uci_floor_rate = 300, "scheme.uci_floor_rate", "0.3", "no code rate");
+}
+
+#[test]
+fn a_block_keeps_its_size_when_it_moves_to_other_layers() {
+    let moved = |now, layers| {
+        let initial = with(InitialGrant::new(5, 6), |grant| grant.layers = Some(layers));
+        with(pusch(0, 6, now), |pusch| pusch.tb[0].initial = Some(initial))
+    };
+    // I_TBS 5 has 504 bits on 6 PRB, and on two layers the 1032 of 12 PRB.
+    assert_eq!([0, 1, 2].map(|index| moved(2, 2).transport_block_size(index)), [Some(1032), Some(504), None]);
+    assert_eq!([0, 1].map(|index| moved(4, 1).transport_block_size(index)), [Some(504), Some(1032)]);
+    assert_eq!(with(moved(2, 2), fit_data).validate(&Cell::new(1, 25)), Ok(()));
+    refused(moved(2, 2), "pusch.tb[0].data", "63 bytes", "on 6 PRB and two layers");
+    refused(moved(2, 3), "pusch.tb[0].initial.layers", "3", "1 or 2");
+}
+
+#[test]
+fn hopping_twice_per_half_frame_needs_its_count() {
+    let tdd = with(Cell::new(1, 25), |cell| cell.tdd = Some(1));
+    let hopping = with(Srs::new(2), |srs| (srs.bandwidth, srs.hopping_bandwidth, srs.period) = (1, 0, 2));
+    assert_eq!(hopping.validate(&tdd, 2).unwrap_err().key, "srs.period");
+    assert_eq!(hopping.validate(&Cell::new(1, 25), 2), Ok(()));
+    assert_eq!(with(hopping, |srs| srs.counter = Some(1)).validate(&tdd, 2), Ok(()));
+    assert_eq!(with(hopping, |srs| srs.hopping_bandwidth = 1).validate(&tdd, 2), Ok(()));
 }
 
 #[test]

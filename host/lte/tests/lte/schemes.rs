@@ -215,5 +215,8 @@ fn a_transmission_names_the_schemes_that_concern_it() {
     data.scheme.uci_floor = "mean-order".parse().unwrap();
     assert!(Transmission::new(1, data.clone()).schemes().is_empty());
     data.uci.ack.push(true);
-    assert_eq!(Transmission::new(1, data).schemes(), ["uci_floor=mean-order", "uci_floor_rate=0.5"]);
+    assert_eq!(Transmission::new(1, data.clone()).schemes(), ["uci_floor=mean-order", "uci_floor_rate=0.5"]);
+    // Beside one transport block there is no floor to depart from.
+    data.tb.pop();
+    assert!(Transmission::new(1, data).schemes().is_empty());
 }

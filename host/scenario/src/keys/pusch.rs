@@ -111,6 +111,8 @@ table! {
         n_prb: Int<1, 100>,
         /// Whether it left the last symbol to SRS.
         shortened: bool = "false",
+        /// The layers that the block was on, if it is not on as many now.
+        layers: Option<Int<1, 2>>,
     }
 }
 
@@ -185,6 +187,7 @@ impl BlockKeys {
         block.initial = self.initial.as_ref().map(|keys| {
             let mut initial = InitialGrant::new(keys.mcs, keys.n_prb);
             initial.shortened = keys.shortened;
+            initial.layers = keys.layers;
             initial
         });
         block

@@ -58,7 +58,7 @@ pub(crate) struct Schemes {
 impl Schemes {
     /// Every departure from the standard, as `key=value`.
     pub fn names(&self) -> Vec<String> {
-        [self.pucch.names(PucchFormat::F1), self.pucch.names(PucchFormat::F3), self.pusch.names(true)].concat()
+        [self.pucch.names(PucchFormat::F1), self.pucch.names(PucchFormat::F3), self.pusch.names(true, true)].concat()
     }
 }
 

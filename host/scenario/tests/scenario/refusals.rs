@@ -30,6 +30,21 @@ fn an_error_shows_its_line_in_toml_and_in_json() {
 }
 
 #[test]
+fn keys_that_the_frame_has_no_use_for() {
+    assert_entry_refused(
+        "pusch = { prbs = [0, 1], cqi = '1011', ack = '1', n_bundled = 2 }",
+        "pusch.n_bundled",
+        "only TDD",
+    );
+    let uppts = |special: usize| {
+        let text = with_ue("subframe = { tti = 1, srs = { bandwidth_config = 7, first_uppts_symbol = true } }");
+        text.replace("n_rb = 25", &format!("n_rb = 25, tdd = 1, special_subframe = {special}"))
+    };
+    assert!(refusal(&uppts(4)).message().contains("an UpPTS of one symbol"));
+    load(&uppts(5));
+}
+
+#[test]
 fn an_error_names_the_file() {
     let error = Scenario::load("no-such-scenario.toml").unwrap_err().to_string();
     assert!(error.starts_with("no-such-scenario.toml: cannot read the scenario"), "{error}");
