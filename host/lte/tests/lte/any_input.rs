@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use uplift_lte::{
-    Cell, Channel, Cluster, CyclicPrefix, InitialGrant, PucchFormat, Srs, Subcarriers, Transmission, WalshPattern,
-    WalshSubsets,
+    Cell, Channel, ChannelRef, Cluster, CyclicPrefix, InitialGrant, PucchFormat, Srs, Subcarriers, Transmission,
+    WalshPattern, WalshSubsets,
 };
 
 /// Field values: mostly in range, sometimes just outside, and sometimes huge.
@@ -80,16 +80,16 @@ impl Values {
 
 /// The symbol and the subcarriers of everything but PUSCH data, which lies where its DMRS does.
 fn places(cell: &Cell, tti: u64, channel: &Channel) -> Vec<(usize, Subcarriers)> {
-    match channel {
-        Channel::Pucch(pucch) => {
+    match channel.view() {
+        ChannelRef::Pucch(pucch) => {
             let symbols = (0..pucch.ports()).flat_map(|port| pucch.symbols(cell, tti, port));
             symbols.map(|symbol| (symbol.symbol, symbol.subcarriers)).collect()
         }
-        Channel::Pusch(pusch) => {
+        ChannelRef::Pusch(pusch) => {
             let pilots = (0..pusch.layers).flat_map(|layer| pusch.dmrs(cell, tti, layer));
             pilots.map(|pilot| (pilot.symbol, pilot.subcarriers)).collect()
         }
-        Channel::Srs(srs) => (0..srs.ports)
+        ChannelRef::Srs(srs) => (0..srs.ports)
             .map(|port| srs.pilot(cell, tti, port))
             .map(|pilot| (pilot.symbol, pilot.subcarriers))
             .collect(),
