@@ -58,5 +58,5 @@ row '`run --grid --iq`, 100 PRB of 64QAM' full_band 1000 subframes run --grid /d
 row '`run --grid --iq`, format 1a for 100 subframes' many_ues 100 UEs run --grid /dev/null --iq /dev/null
 row '`export`, 100 PRB of 64QAM' full_band 1000 subframes export -o /dev/null
 row '`plan --json`, one assignment in each entry' long_file 10000 entries plan --json
-row '`run --backend rtl --iq`, 6 PRB of 64QAM' narrow_band 1000 subframes run --backend rtl --iq /dev/null
+row '`run --backend rtl --iq`, 6 PRB of 64QAM' narrow_band 100 subframes run --backend rtl --iq /dev/null
 row '`cosim`, 100 PRB of 64QAM' full_band 10 subframes cosim
