@@ -150,7 +150,7 @@ pub struct Signal {
 }
 
 pub enum Renderer {
-    Model { cell: Cell, ports: usize, model: Box<Model>, modulator: ScFdma, gain: Option<f64> },
+    Model { cell: Cell, ports: usize, model: Box<Model>, modulator: Box<ScFdma>, gain: Option<f64> },
     Core(Box<Driver<Box<dyn Device>>>),
 }
 
@@ -161,7 +161,7 @@ impl Renderer {
         let gain = settings.waveform_gain;
         Ok(match device {
             Some(device) => Self::Core(Box::new(Driver::new(device, &cell, ports, settings).map_err(blame)?)),
-            None => Self::Model { cell, ports, model: Box::default(), modulator: ScFdma::new(&cell), gain },
+            None => Self::Model { cell, ports, model: Box::default(), modulator: Box::new(ScFdma::new(&cell)), gain },
         })
     }
 
