@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod cosim;
+mod decode;
 mod known_answers;
+mod link;
 mod manual;
 mod outputs;
 mod pictures;

@@ -77,7 +77,11 @@ impl Entry {
             channel: sending::name(channel),
             verdict,
             evm_percent: reception.map(|reception| 100.0 * reception.evm),
-            resource: if let Channel::Pucch(pucch) = channel { Some(pucch.resource) } else { None },
+            resource: if let (Channel::Pucch(pucch), Some(_)) = (channel, reception) {
+                Some(pucch.resource)
+            } else {
+                None
+            },
             ack: text(message.ack),
             sr: message.sr,
             csi: text(message.csi),

@@ -72,11 +72,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     type Run = fn(&Bench) -> anyhow::Result<Findings>;
     let (study, trials): (Run, u64) = match args.study {
         Study::Conformance => (conformance::run, 20_000),
-        Study::WalshLeakage => (walsh_leakage::run, 4000),
-        Study::Format3Covers => (format3_covers::run, 8000),
-        Study::AckFloor => (ack_floor::run, 2000),
-        Study::DmrsLayers => (dmrs_layers::run, 800),
-        Study::FormatSelection => (format_selection::run, 4000),
+        Study::WalshLeakage => (walsh_leakage::run, 2000),
+        Study::Format3Covers => (format3_covers::run, 4000),
+        Study::AckFloor => (ack_floor::run, 1000),
+        Study::DmrsLayers => (dmrs_layers::run, 400),
+        Study::FormatSelection => (format_selection::run, 2000),
     };
     if let Some(folder) = &args.plots {
         std::fs::create_dir_all(folder)
