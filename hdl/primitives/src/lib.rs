@@ -15,6 +15,7 @@ mod fifo;
 mod memory;
 mod product;
 mod resize;
+mod split;
 mod stream;
 mod unroll;
 mod verilog;

@@ -6,12 +6,14 @@ use rust_hdl::core::check_error::check_all;
 use rust_hdl::core::module_defines::ModuleDefines;
 use rust_hdl::prelude::*;
 
+use crate::split::split;
 use crate::unroll::Unrolling;
 
 /// `block` as self-contained Verilog-2005 whose top module is `top`.
 ///
 /// rust-hdl writes one module per instance, joins names with `$`, and passes the clock through each module's
-/// combinational block. Here equal modules are written once, `a$b` becomes `a_b`, and clocks are plain wires.
+/// combinational block. Here equal modules are written once, `a$b` becomes `a_b`, clocks are plain wires, and
+/// each block is split so that it forms no false loop.
 ///
 /// # Panics
 ///
@@ -33,7 +35,7 @@ pub fn emit(mut block: impl Block, top: &str) -> String {
         match names.get(&body) {
             Some(twin) if name != top => _ = renamed.insert(name, twin),
             _ => {
-                modules.push(format!("module {name}{body}endmodule\n"));
+                modules.push(format!("module {name}{}endmodule\n", split(&body).as_ref().unwrap_or(&body)));
                 names.insert(body, name);
             }
         }
