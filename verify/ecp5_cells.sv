@@ -56,7 +56,7 @@ module DP16KD #(
     initial begin
         contents = {`ALL_ROWS( )};
         for (word = 0; word < 1024; word = word + 1) {bytes[2*word+1], bytes[2*word]} = contents[20*word+:18];
-        if (REGMODE_A != "NOREG" || REGMODE_B != "NOREG" || RESETMODE != "SYNC" || CLKAMUX == "INV" || CLKBMUX == "INV"
+        if (REGMODE_A != "NOREG" || REGMODE_B != "NOREG" || CLKAMUX == "INV" || CLKBMUX == "INV"
             || WRITEMODE_A == "WRITETHROUGH" || WRITEMODE_B == "WRITETHROUGH")
             $fatal(1, "%m is configured in a way that this model does not have");
     end
@@ -104,7 +104,9 @@ module DP16KD #(
     // The core has one clock, and an unused port has none.
     wire clock = CLKA === 1'b1 || CLKB === 1'b1;
     always @(posedge clock) begin
-        if (CEA && DATA_WIDTH_B != 36) out_a <= RSTA ? 0 : read(address_a, DATA_WIDTH_A, CEB && WEB, address_b, DATA_WIDTH_B);
+        if (RESETMODE != "SYNC" && (RSTA || RSTB)) $fatal(1, "%m uses the asynchronous reset, which is not modelled");
+        if (CEA && DATA_WIDTH_B != 36)
+            out_a <= RSTA ? 0 : read(address_a, DATA_WIDTH_A, CEB && WEB, address_b, DATA_WIDTH_B);
         if (CEB) out_b <= RSTB ? 0 : read(address_b, DATA_WIDTH_B, CEA && WEA, address_a, DATA_WIDTH_A);
         if (CEA && WEA) write(address_a, DATA_WIDTH_A, {`BUS18(DIB), `BUS18(DIA)});
         if (CEB && WEB) write(address_b, DATA_WIDTH_B, {18'b0, `BUS18(DIB)});
