@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the table of time and memory in docs/commands.md. Needs GNU time.
+# Prints a table of time and memory at a usual size and at ten times that. Needs GNU time.
 # Usage: tests/scaling.sh [BINARY]
 set -euo pipefail
 uplift=$(realpath "${1:-target/release/uplift}")
