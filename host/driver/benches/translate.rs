@@ -1,9 +1,9 @@
 //! The host's work for one subframe: from payloads to command words.
 
 use std::hint::black_box;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::{Bencher, Criterion, criterion_group, criterion_main};
 use uplift_coding::Encoder;
 use uplift_command::Build;
 use uplift_driver::{Commands, Settings, Translator};
@@ -43,6 +43,20 @@ fn cases() -> Vec<(&'static str, Vec<Transmission>)> {
     ]
 }
 
+/// Counts each batch as its median call, so that time given to other processes is left out.
+fn by_median(bencher: &mut Bencher, mut call: impl FnMut()) {
+    bencher.iter_custom(|calls| {
+        let mut timed = || {
+            let start = Instant::now();
+            call();
+            start.elapsed()
+        };
+        let mut times: Vec<_> = (0..calls).map(|_| timed()).collect();
+        times.sort_unstable();
+        times[times.len() / 2].mul_f64(calls as f64)
+    });
+}
+
 fn subframes(criterion: &mut Criterion) {
     let cell = Cell::new(1, 100);
     let mut settings = Settings::default();
@@ -52,7 +66,7 @@ fn subframes(criterion: &mut Criterion) {
     for (name, transmissions) in cases() {
         let subframe = Subframe::new(0, transmissions);
         criterion.bench_function(&format!("commands/{name}"), |bencher| {
-            bencher.iter(|| {
+            by_median(bencher, || {
                 commands.clear();
                 translator.translate(black_box(&subframe), &mut commands).unwrap();
                 black_box(commands.words());
@@ -63,7 +77,7 @@ fn subframes(criterion: &mut Criterion) {
     let transmission = Transmission::new(0x46, pusch(Cluster::new(0, 100), 28, 1));
     let mut encoder = Encoder::new();
     criterion.bench_function("scrambled bits/one layer, MCS 28", |bencher| {
-        bencher.iter(|| {
+        by_median(bencher, || {
             black_box(encoder.encode(&cell, 0, black_box(&transmission)).unwrap());
         });
     });
