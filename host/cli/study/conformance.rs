@@ -49,10 +49,14 @@ pub fn run(bench: &Bench) -> anyhow::Result<Findings> {
 
 /// Whether both rates are within their limits. `None` while a limit lies inside a rate's interval.
 fn is_met(row: &Requirement, tally: &Tally) -> Option<bool> {
+    // On a handful of trials one error would decide, and of so many rows one is bound to have it.
+    if (tally.get(&row.metric)?.occasions as f64) < 1.0 / row.limit {
+        return None;
+    }
     let limits = [(row.metric, row.limit), (Metric::FalseAck, Requirement::FALSE_ACK_LIMIT)];
     let mut intervals = limits.iter().filter_map(|(metric, limit)| Some((tally.get(metric)?.interval(), *limit)));
     if intervals.clone().any(|((low, _), limit)| low > limit) {
         return Some(false);
     }
-    (tally.contains_key(&row.metric) && intervals.all(|((_, high), limit)| high <= limit)).then_some(true)
+    intervals.all(|((_, high), limit)| high <= limit).then_some(true)
 }
