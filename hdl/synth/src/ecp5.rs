@@ -31,14 +31,14 @@ pub struct Ecp5 {
     pub clock_mhz: f64,
     /// The placer's seed.
     pub seed: u32,
-    /// A module that keeps its name and ports in `netlist.json`, so that it can be simulated alone.
-    pub keep: Option<String>,
+    /// Modules that are synthesised on their own, and keep their names and ports in `netlist.json`. Yosys's wildcards work.
+    pub keep: Vec<String>,
 }
 
 impl Ecp5 {
     /// Seed 1, and everything flattened.
     pub fn new(size: u32, clock_mhz: f64) -> Self {
-        Self { size, clock_mhz, seed: 1, keep: None }
+        Self { size, clock_mhz, seed: 1, keep: Vec::new() }
     }
 }
 
@@ -65,8 +65,10 @@ impl Job<'_> {
         work.run(Tool::Yosys, &["-s", "synth.ys"], "yosys.log")?;
 
         let Ecp5 { size, clock_mhz, seed, .. } = *target;
+        // A block RAM's output takes over half the clock, so the placer must weigh the few slowest paths heavily.
         let arguments = format!(
             "--{size}k --package CABGA381 --speed 6 --json netlist.json --lpf pins.lpf --freq {clock_mhz} \
+             --placer-heap-timingweight 40 --placer-heap-critexp 4 \
              --seed {seed} --timing-allow-fail --report routed.json --textcfg routed.config"
         );
         work.run(Tool::Nextpnr, &arguments.split_whitespace().collect::<Vec<_>>(), "nextpnr.log")?;
@@ -84,12 +86,12 @@ impl Job<'_> {
 }
 
 fn yosys_script(top: &str, target: &Ecp5) -> String {
-    let keep = target.keep.as_ref().map(|module| format!("setattr -mod -set keep_hierarchy 1 {module}\n"));
+    let keep: String =
+        target.keep.iter().map(|module| format!("setattr -mod -set keep_hierarchy 1 {module}\n")).collect();
     // Without -noautowire, a name that was never declared is only a warning. Wide LUTs add area, and the design
     // meets its timing without them.
     format!(
-        "read_verilog -noautowire -DUPLIFT_ECP5 {VERILOG}\n{}synth_ecp5 -nowidelut -top {top} -json netlist.json\n",
-        keep.unwrap_or_default()
+        "read_verilog -noautowire -DUPLIFT_ECP5 {VERILOG}\n{keep}synth_ecp5 -nowidelut -top {top} -json netlist.json\n"
     )
 }
 

@@ -90,7 +90,9 @@ fn ulx3s(args: &Args, build: Build) -> anyhow::Result<Report> {
     let size = args.size.unwrap_or(Size::Large) as u32;
     let mut target = Ecp5::new(size, pll.mhz());
     target.seed = args.seed.unwrap_or(target.seed);
-    target.keep = Some(CORE_IN_PLL_TOP.to_owned());
+    // The core, so that its netlist can be simulated alone, and each port's IFFT, so that their enables are not merged
+    // into nets that span the chip.
+    target.keep = vec![CORE_IN_PLL_TOP.to_owned(), format!("{CORE_IN_PLL_TOP}_modulator_0_iffts_?")];
     let verilog = uplift_board::verilog_with_pll(build, pll);
     let routed = with_job(args, &format!("ulx3s-{size}f"), &verilog, ULX3S_PINS, |job| job.ecp5(&target))?;
     Ok(Report {
