@@ -1,6 +1,7 @@
 //! Tests through the `uplift` binary and the public API.
 
 mod bad_input;
+mod boards;
 mod cosim;
 mod decode;
 mod known_answers;
