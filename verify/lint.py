@@ -24,15 +24,16 @@ BUILDS = [
 ]
 
 
-def lint(folder: Path, top: str, *files: str | Path) -> None:
+def lint(folder: Path, top: str, *arguments: str | Path) -> None:
     flags = ["--lint-only", "-Wall", "--default-language", "1364-2005", *(f"-Wno-{name}" for name in WAIVED)]
-    run("verilator", *flags, "--top-module", top, *files, cwd=folder)
+    run("verilator", *flags, "--top-module", top, *arguments, cwd=folder)
 
 
 def check(folder: Path) -> Iterator[str]:
     for options in BUILDS:
         uplift("verilog", *options.split(), "-o", "core.v", cwd=folder)
-        lint(folder, "uplift_core", "core.v")
+        # Without a waveform stage every IFFT size is too large, so the decoder's comparison is constant on purpose.
+        lint(folder, "uplift_core", "core.v", *(["-Wno-UNSIGNED"] if "--no-waveform" in options else []))
         yield f"uplift verilog {options}"
     emit_designs(folder)
     lint(folder, "uplift_board", "board.v")
