@@ -1,4 +1,21 @@
-// The ECP5's multiplier and block RAM, in the configurations that the netlist has. Yosys ships no working model of either.
+// ECP5 cells, in the configurations that the netlist has. Yosys ships no working model of the multiplier or the block
+// RAM, and its flip-flop has generate blocks, which take Icarus a time that grows with the square of their number.
+
+module TRELLIS_FF #(
+    parameter [127:0] GSR = "ENABLED", CLKMUX = "CLK", CEMUX = "1", LSRMUX = "LSR",
+    parameter [127:0] REGSET = "RESET", SRMODE = "LSR_OVER_CE"
+) (
+    input wire CLK, CE, LSR, DI,
+    output reg Q
+);
+    localparam SET = REGSET == "SET", ALWAYS = CEMUX == "1", ENABLED_BY = CEMUX != "INV";
+    initial begin
+        Q = SET;
+        if (CLKMUX != "CLK" || LSRMUX != "LSR" || SRMODE != "LSR_OVER_CE") $fatal(1, "%m is not modelled");
+    end
+    wire next = LSR ? SET : ALWAYS || CE == ENABLED_BY ? DI : Q;
+    always @(posedge CLK) Q <= next;
+endmodule
 
 `define BUS4(p) p``3, p``2, p``1, p``0
 `define BUS10(p) p``9, p``8, p``7, p``6, p``5, p``4, `BUS4(p)
