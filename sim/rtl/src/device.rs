@@ -12,7 +12,7 @@ use crate::Error;
 use crate::exchange::{Exchange, Pace};
 
 /// Longer than the core takes to clear its RAM, so that this is no part of any cycle count.
-const CYCLES_AFTER_RESET: usize = 2100;
+const CYCLES_AFTER_RESET: usize = 3200;
 
 /// The emitted Verilog of a core, under Verilator.
 ///
@@ -45,6 +45,7 @@ impl Rtl {
     /// # Panics
     ///
     /// Unless both chances are at least 0 and less than 1.
+    #[doc(hidden)]
     pub fn with_gaps_and_stalls(self, seed: u64, gaps: f64, stalls: f64) -> Self {
         assert!([gaps, stalls].iter().all(|chance| (0.0..1.0).contains(chance)), "chances of {gaps} and {stalls}");
         Self { pace: Some(Pace { rng: ChaCha8Rng::seed_from_u64(seed), gaps, stalls }), ..self }

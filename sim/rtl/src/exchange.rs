@@ -125,7 +125,8 @@ impl<'a> Exchange<'a> {
 
 impl Input {
     fn new(sim: &Simulator, commands: &Commands) -> Result<Self, Error> {
-        let mut words = vec![(SYNC, false)];
+        // A SYNC clears the last batch's saturation flags, but also the grid, and that would count as latency.
+        let mut words = if sim.get(sim.port("status")?) == 0 { Vec::new() } else { vec![(SYNC, false)] };
         for symbol in commands.symbols() {
             words.extend(symbol.words.iter().zip(1..).map(|(&word, count)| (word, count == symbol.words.len())));
         }
