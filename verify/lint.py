@@ -32,8 +32,7 @@ def lint(folder: Path, top: str, *arguments: str | Path) -> None:
 def check(folder: Path) -> Iterator[str]:
     for options in BUILDS:
         uplift("verilog", *options.split(), "-o", "core.v", cwd=folder)
-        # Without a waveform stage every IFFT size is too large, so the decoder's comparison is constant on purpose.
-        lint(folder, "uplift_core", "core.v", *(["-Wno-UNSIGNED"] if "--no-waveform" in options else []))
+        lint(folder, "uplift_core", "core.v")
         yield f"uplift verilog {options}"
     emit_designs(folder)
     lint(folder, "uplift_board", "board.v")

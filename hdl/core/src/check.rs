@@ -55,8 +55,8 @@ pub(crate) struct Check {
     qam_opcode: Constant<Bits<4>>,
     emit_opcode: Constant<Bits<4>>,
     absent_ports: Constant<Bits<4>>,
-    /// How many IFFT sizes this build has.
-    fft_sizes: Constant<Bits<3>>,
+    /// A bit for each IFFT size that this build lacks.
+    absent_ffts: Constant<Bits<8>>,
     codes: [Constant<Bits<4>>; 6],
 }
 
@@ -98,7 +98,7 @@ impl Check {
             qam_opcode: constant(opcode::QAM),
             emit_opcode: constant(opcode::EMIT),
             absent_ports: constant(-1 << build.ports()),
-            fft_sizes: constant(if build.waveform() { build.max_fft_size().ilog2() - 6 } else { 0 }),
+            absent_ffts: constant(-1 << if build.waveform() { build.max_fft_size().ilog2() - 6 } else { 0 }),
             codes: faults.map(|fault| constant(fault as u8)),
         }
     }
@@ -158,7 +158,7 @@ impl Logic for Check {
             self.is_emit.q.val() && self.reach.val() >= bit_cast::<12, 11>(self.twelve_times.q.val());
         self.bad_waveform.d.next = self.is_emit.q.val()
             && self.emit.val().waveform.any()
-            && (self.emit.val().fft >= self.fft_sizes.val()
+            && (((bits::<8>(1) << self.emit.val().fft) & self.absent_ffts.val()).any()
                 || ((self.twelve_times.q.val() | bit_cast::<11, 10>(self.emit.val().prefix))
                     & self.beyond_fft.q.val())
                 .any());
