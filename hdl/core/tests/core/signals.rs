@@ -93,10 +93,15 @@ fn four_full_layers_reach_the_waveform_at_one_value_a_clock() {
 
     let samples: Vec<_> = record.beats("m_axis_iq").chunks(2192).collect();
     assert_eq!(samples[4][0].cycle - samples[3][0].cycle, 4 * (1200 + 7) + 5);
-    for (port, n) in [(0, 0), (1, 143), (2, 144), (3, 2191)] {
-        let tone = |k: usize| Complex64::cis(TAU * (k as f64 - 599.5) * (n as f64 - 144.0) / 2048.0);
-        let want: Complex64 = symbols[4].grid[port].iter().enumerate().map(|(k, a)| 200.0 * a * tone(k)).sum();
-        assert!((value(&samples[4][n], port) - want).norm() < 8.0);
+    for (port, grid) in symbols[4].grid.iter().enumerate() {
+        let (mut error, mut signal) = (0.0, 0.0);
+        for (n, beat) in samples[4].iter().enumerate() {
+            let tone = |k: usize| Complex64::cis(TAU * (k as f64 - 599.5) * (n as f64 - 144.0) / 2048.0);
+            let want: Complex64 = grid.iter().enumerate().map(|(k, a)| 200.0 * a * tone(k)).sum();
+            error += (value(beat, port) - want).norm_sqr();
+            signal += want.norm_sqr();
+        }
+        assert!(error < 1e-6 * signal, "port {port}: {:.1} dB", 10.0 * (error / signal).log10());
     }
 }
 
