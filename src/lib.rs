@@ -77,8 +77,8 @@ pub mod control {
 
     pub use uplift_control::{
         Assignment, AssignmentKind, Carrier, CellSrs, Codebook, Csi, CsiReport, Decision, Events, Format4Resource,
-        Format5Resource, Grant, Group, Harq, HarqScheme, Hypothesis, Payload, PeriodicCsi, PeriodicSrs, SecondPort,
-        TddMode, Ue, Uplink,
+        Format5Resource, Grant, Group, Harq, HarqScheme, Payload, PeriodicCsi, PeriodicSrs, SecondPort, TddMode, Ue,
+        Uplink,
     };
 }
 

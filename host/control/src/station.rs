@@ -45,11 +45,17 @@ impl Ue {
     /// assert_eq!(heard.unwrap().ack.to_string(), "01");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[doc(hidden)]
     pub fn hypotheses(&self, tti: u64, events: &Events, group: usize) -> Result<Vec<Hypothesis>, Invalid> {
-        let actual = self.decide(tti, events)?;
+        let mut actual = self.decide(tti, events)?;
         let Some((config, place)) = self.placed_groups().nth(group) else {
             return Err(Invalid::illegal("group", group, format_args!("less than {}", actual.len())));
         };
+        let asks = config.harq.sr_resource.is_some() && (events.sr.is_some() || is_sr_occasion(config, tti));
+        // A PUSCH without data gives way to a positive SR, TS 36.213 7.2.1.
+        if asks && actual[group].pusch.as_ref().is_some_and(|pusch| pusch.tb.is_empty()) {
+            actual = self.decide(tti, &Events { sr: Some(true), ..events.clone() })?;
+        }
         if actual[group].pucch.as_ref().is_some_and(|pucch| pucch.format >= PucchFormat::F3)
             || (actual[group].pusch.is_some() && !config.simultaneous_pusch && actual[group].pucch.is_none())
         {
@@ -57,7 +63,6 @@ impl Ue {
         }
         let ours: Vec<usize> =
             (0..events.downlink.len()).filter(|&i| place.local(events.downlink[i].cell).is_some()).collect();
-        let asks = config.harq.sr_resource.is_some() && (events.sr.is_some() || is_sr_occasion(config, tti));
         let requests: &[_] = if asks { &[Some(false), Some(true)] } else { &[None] };
 
         let mut found: Vec<Hypothesis> = Vec::new();

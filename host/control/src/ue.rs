@@ -70,7 +70,9 @@ impl Ue {
     fn group_for_sr(&self, tti: u64, positive: bool) -> Result<usize, Invalid> {
         let scheduled = |tti| self.groups.iter().position(|group| is_sr_occasion(group, tti));
         let on_demand = |group: &Group| group.harq.sr_index.is_none() && group.harq.sr_resource.is_some();
-        if let Some(index) = scheduled(tti).or_else(|| self.groups.iter().position(on_demand)) {
+        let is_uplink = |group: &Group| group.carrier.cell.subframe_kind(tti) == SubframeKind::Uplink;
+        let able = self.groups.iter().position(|group| on_demand(group) && is_uplink(group));
+        if let Some(index) = scheduled(tti).or(able).or_else(|| self.groups.iter().position(on_demand)) {
             return Ok(index);
         }
         if self.groups.iter().all(|group| group.harq.sr_index.is_none()) {

@@ -74,6 +74,7 @@ impl Window {
         }
         window.all.sort_by_key(|detected| (Reverse(detected.k), detected.cell));
         window.count(group.harq.codebook, downlink);
+        window.check_dai_fits(group.harq.codebook)?;
         Ok(window)
     }
 
@@ -119,6 +120,15 @@ impl Window {
             *count = downlink[dci.index].dai.map_or(*count + 1, |dai| unwrap_dai(dai, *count + 1));
             dci.count = *count;
         }
+    }
+
+    /// On one cell, the DAI cannot count more assignments than the window has subframes. TS 36.213 7.3.2.1.
+    fn check_dai_fits(&self, codebook: Codebook) -> Result<(), Invalid> {
+        let Some(dci) = self.dcis().find(|dci| codebook == Codebook::Cells && dci.count > self.size()) else {
+            return Ok(());
+        };
+        let allowed = format!("a DAI that counts up from subframe to subframe, to at most {}", self.size());
+        Err(dci.refuse("dai", dai_value(dci.count), allowed))
     }
 
     fn admit(&self, group: &Group, tti: u64, index: usize, cell: usize, new: &Assignment) -> Result<Detected, Invalid> {

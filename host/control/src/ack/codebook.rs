@@ -100,7 +100,7 @@ pub(super) fn standard(cx: &Context, bundled: bool) -> Bits {
 /// Whether spatialBundlingPUCCH applies: always to the DAI codebook, and otherwise with format 4, format 5 or more
 /// than five cells. TS 36.212 5.2.3.1.
 pub(super) fn is_bundled_on_pucch(cx: &Context) -> bool {
-    cx.harq.spatial_bundling && (cx.harq.codebook == Codebook::Dai || cx.harq.counts_as_format4())
+    cx.harq.spatial_bundling && (cx.harq.codebook == Codebook::Dai || cx.harq.has_format45() || cx.harq.cells.len() > 5)
 }
 
 /// The HARQ-ACK that goes with several CSI reports on their own format 4 or 5 resource.

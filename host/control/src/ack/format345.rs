@@ -10,6 +10,7 @@ use crate::context::Context;
 use crate::csi::{self, Report};
 use crate::outcome::{Log, Payload, Sent};
 use crate::resource;
+use crate::window::Detected;
 
 /// The payload of format 3, TS 36.212 5.2.3.1.
 pub(crate) const FORMAT3_BITS: usize = 22;
@@ -29,11 +30,19 @@ fn falls_back(cx: &Context) -> bool {
     cx.window.is_primary_only() && (!cx.is_tdd() || all_first())
 }
 
+/// On the primary cell the TPC field is an ARI only in TDD, and for the fixed codebook only after the first DCI.
+/// TS 36.213 10.1.2.2.2 and 10.1.3.2.2.
+fn has_ari(cx: &Context, dci: &Detected) -> bool {
+    dci.cell > 0 || (cx.is_tdd() && (cx.harq.codebook == Codebook::Dai || dci.count > 1))
+}
+
 /// The DAI codebook takes the ARI from the last subframe alone, TS 36.213 10.1.3.2.3.2.
 fn ari(cx: &Context) -> Result<usize, Invalid> {
     let last_k = cx.window.dcis().next_back().map(|last| last.k).filter(|_| cx.harq.codebook == Codebook::Dai);
     let dcis = cx.window.dcis().filter(|dci| last_k.is_none_or(|k| dci.k == k));
-    resource::agreed_ari(dcis.filter(|dci| !scheme::ignores_ari_of(cx, dci)))
+    let dcis = dcis.filter(|dci| !scheme::ignores_ari_of(cx, dci));
+    // An `ari` on any other DCI is not read, and must not seem to be.
+    resource::agreed_ari(dcis.clone().filter(|dci| has_ari(cx, dci))).and_then(|_| resource::agreed_ari(dcis))
 }
 
 /// A codebook, and whether it is spatially bundled.

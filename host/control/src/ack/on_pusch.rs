@@ -27,7 +27,7 @@ impl UplinkDai {
 /// The HARQ-ACK bits, which may be none, and N_bundled if they are to be scrambled.
 pub(crate) fn bits(cx: &Context, dai: Option<UplinkDai>, log: &mut Log) -> Result<(Bits, Option<usize>), Invalid> {
     let harq = cx.harq;
-    let size_is_known = harq.codebook == Codebook::Dai || harq.counts_as_format4();
+    let size_is_known = harq.codebook == Codebook::Dai || harq.has_format45();
     if size_is_known && dai.is_some() && !cx.window.is_empty() {
         log.note(TDD, "The grant's DAI is not read: this codebook has the same size on the PUSCH as on the PUCCH.");
     }
@@ -45,7 +45,7 @@ pub(crate) fn bits(cx: &Context, dai: Option<UplinkDai>, log: &mut Log) -> Resul
     let several_cells = harq.has_format3() || harq.has_channel_selection();
     let is_whole = size_is_known || (several_cells && !cx.is_tdd());
     if harq.spatial_bundling_pusch && !is_whole {
-        let needs = if cx.is_tdd() { "format 4 or 5, six cells or the DAI codebook" } else { "several cells" };
+        let needs = if cx.is_tdd() { "format 4 or 5, or the DAI codebook" } else { "several cells" };
         log.note("TS 36.212 5.2.2.6", format!("harq.spatial_bundling_pusch does not act without {needs}."));
     }
     let bits = if is_whole {

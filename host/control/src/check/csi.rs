@@ -24,7 +24,8 @@ pub(super) fn check(group: &Group, place: Place) -> Result<(), Invalid> {
     for (index, report) in csi.report.iter().enumerate() {
         let checked = check_subject(report, &csi.report[..index], place)
             .and_then(|()| check_resources_and_contents(report, cell))
-            .and_then(|()| check_schedule(report, cell));
+            .and_then(|()| check_schedule(report, cell))
+            .and_then(|()| check_rank(report, group.harq.cells[report.cell - place.first]));
         checked.map_err(|error| error.within(format_args!("csi.report[{index}]")))?;
     }
     check_large_list(cell, "csi.format4", format4_list(&csi.format4), 1..=2)?;
@@ -61,6 +62,12 @@ fn check_subject(report: &PeriodicCsi, earlier: &[PeriodicCsi], place: Place) ->
     let Some(other) = earlier.iter().position(|other| other.subject() == report.subject()) else { return Ok(()) };
     let allowed = format_args!("another cell, process or subframe_set than csi.report[{other}] has");
     Err(Invalid::illegal("cell", report.cell, allowed))
+}
+
+/// Only the transmission modes with two transport blocks report a rank.
+fn check_rank(report: &PeriodicCsi, blocks: usize) -> Result<(), Invalid> {
+    let allowed = "a rank report only for a cell to which harq.cells gives two transport blocks";
+    report.ri_index.map_or(Ok(()), |index| refuse_if(blocks == 1, "ri_index", index, allowed))
 }
 
 fn check_resources_and_contents(report: &PeriodicCsi, cell: &Cell) -> Result<(), Invalid> {

@@ -219,9 +219,4 @@ impl Harq {
     pub(crate) fn multiplexes(&self) -> bool {
         self.tdd_mode.is_some_and(|mode| mode != TddMode::Bundling)
     }
-
-    /// More than five cells count their bits as if format 4 were configured, TS 36.213 10.1.1.
-    pub(crate) fn counts_as_format4(&self) -> bool {
-        self.has_format45() || self.cells.len() > 5
-    }
 }

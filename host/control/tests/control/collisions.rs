@@ -111,7 +111,7 @@ fn each_code_rate_of_table_10_1_1_1_sets_its_limit() {
 
 #[test]
 fn priority_goes_by_type_then_process_then_cell_then_subframe_set() {
-    let group = fdd(&[1; 3]).format3().report(2, "0010").report(1, "0001");
+    let group = fdd(&[2; 3]).format3().report(2, "0010").report(1, "0001");
     assert_eq!(group.sends(2, ""), "2 @6 0001");
     assert_eq!(group.clone().with(rank(0)).sends(2, ""), "2 @7 1");
     assert_eq!(group.clone().with(|group| group.csi.report[1].process = 2).sends(2, ""), "2 @7 0010");
@@ -123,7 +123,7 @@ fn priority_goes_by_type_then_process_then_cell_then_subframe_set() {
 #[test]
 fn reports_of_one_cell_displace_each_other_even_with_room_for_all() {
     let multi = |group: Group| group.with(|group| group.csi.format4 = vec![Format4Resource::new(6, 1)]);
-    let group = multi(fdd(&[1, 1]).format3().report(0, "0001").report(0, "0010").report(1, "1111"));
+    let group = multi(fdd(&[2, 1]).format3().report(0, "0001").report(0, "0010").report(1, "1111"));
     assert_eq!(group.clone().with(|g| g.csi.report[0].process = 2).sends(2, ""), "4 @6x1 00101111");
     assert_eq!(group.clone().with(|g| g.csi.report[0].subframe_set = 1).sends(2, ""), "4 @6x1 00101111");
     assert_eq!(group.with(|g| g.csi.report[0].process = 2).with(rank(0)).sends(2, ""), "4 @6x1 11111");

@@ -37,6 +37,13 @@ fn an_sr_goes_to_the_group_that_has_an_occasion() {
 }
 
 #[test]
+fn an_sr_on_demand_goes_to_a_group_that_is_in_an_uplink_subframe() {
+    let ue = Ue::new(tdd(2, &[1]), Some(fdd(&[1]))).unwrap();
+    assert_eq!(sends(&ue, 4, "sr+"), ["nothing", "1 @3"]);
+    assert_eq!(sends(&ue, 2, "sr+"), ["1 @3", "nothing"]);
+}
+
+#[test]
 fn the_groups_can_differ_in_frame_structure() {
     let ue = Ue::new(fdd(&[1]), Some(tdd(2, &[1]))).unwrap();
     assert_eq!(sends(&ue, 4, "0:1 cce=4"), ["1a @14 1", "nothing"]);

@@ -36,6 +36,7 @@ fn periodic_csi_moves_onto_the_pusch_unless_there_is_an_aperiodic_report() {
     assert_eq!(group.sends(2, "0:1, grant"), "pusch ack=10 cqi=1001");
     assert_eq!(group.sends(2, "grant cqi=111000"), "pusch cqi=111000");
     let rank = group.with(|group| (group.csi.report[1].ri_index, group.csi.report[1].ri) = (Some(0), bits("10")));
+    let rank = rank.with(|group| group.harq.cells[1] = 2);
     assert_eq!(rank.sends(2, "grant"), "pusch ri=10");
 }
 
@@ -117,6 +118,13 @@ fn tdd_format_3_is_sized_by_the_grants_dai() {
     // Configuration 5: B = W + 4 ceil((U - W) / 4), with W = 2 and U = 3.
     let three = "0:1 k=13 dai=1, 0:1 k=12 dai=2, 0:1 k=4 dai=4, grant dai=2";
     assert_eq!(tdd(5, &[1]).format3().sends(2, three), "pusch ack=110100");
+}
+
+#[test]
+fn six_tdd_cells_with_format_3_alone_are_still_sized_by_the_grants_dai() {
+    let group = tdd(1, &[1; 6]).format3();
+    assert_eq!(group.sends(2, "1:1 k=7 dai=1, grant dai=1"), "pusch ack=010000");
+    assert_eq!(group.sends(2, "grant dai=1"), "pusch ack=000000");
 }
 
 #[test]

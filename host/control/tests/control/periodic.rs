@@ -74,7 +74,7 @@ fn carries(bits: &'static str) -> impl Fn(&Uplink) -> bool {
 fn ri_table_7_2_2_1b() {
     for (first, m_ri) in [(0, 1), (161, 2), (322, 4), (483, 8), (644, 16), (805, 32)] {
         for early in [0, 3] {
-            let group = fdd(&[1]).report(0, "0000").with(|group| {
+            let group = fdd(&[2]).report(0, "0000").with(|group| {
                 (group.csi.report[0].ri_index, group.csi.report[0].ri) = (Some(first + early as usize), bits("1"));
             });
             let period = 10 * m_ri;
@@ -88,7 +88,7 @@ fn ri_table_7_2_2_1b() {
 fn subband_reports_fill_the_gaps_between_wideband_ones() {
     // H = J K + 1, with J of table 7.2.2-2 and K = 2.
     for (n_rb, h) in [(15, 5), (25, 5), (50, 7), (75, 9), (100, 9)] {
-        let group = fdd(&[1]).report(0, "0000").with(|group| {
+        let group = fdd(&[2]).report(0, "0000").with(|group| {
             let report = &mut group.csi.report[0];
             (report.subband_cycles, report.subband) = (Some(2), bits("111"));
             (report.ri_index, report.ri) = (Some(162), bits("1"));

@@ -97,6 +97,7 @@ fn csi_and_srs_that_conflict() {
     refused(group(), |g| g.csi.report[0].cell = 1, "csi.report[0].cell", "harq.cells");
     refused(group(), |g| g.csi.report.push(g.csi.report[0].clone()), "csi.report[1].cell", "csi.report[0]");
     refused(group(), |g| g.csi.report[0].ri_index = Some(10), "csi.report[0].ri_index", "cqi_index");
+    refused(group(), |g| g.csi.report[0].ri_index = Some(0), "csi.report[0].ri_index", "harq.cells");
     refused(group(), |g| g.csi.report[0].ri = bits("1"), "csi.report[0].ri", "ri_index");
     refused(group(), |g| g.csi.report[0].cqi = bits("000000000000"), "csi.report[0].cqi", "11");
     let narrow = |g: &mut Group| (g.carrier.cell.n_rb, g.csi.report[0].subband_cycles) = (6, Some(1));
@@ -181,4 +182,16 @@ fn what_is_legal_but_not_supported_says_so() {
     assert_eq!(fdd(&[1, 1]).format3().run(4, "grant cell=1").unwrap_err().kind, Refusal::Unsupported);
     let group = tdd(1, &[1]).with(|group| group.carrier.special_subframe = 10);
     assert_eq!(group.run(2, "").unwrap_err().kind, Refusal::Unsupported);
+}
+
+#[test]
+fn the_primary_cells_tpc_field_is_no_ari_in_fdd() {
+    let group = fdd(&[1, 1]).format3();
+    assert_eq!(group.refuses(4, "0:1 cce=4 ari=1, 1:1"), "downlink[1].ari");
+    assert_eq!(group.refuses(4, "0:1 cce=4 ari=1, 1:1 ari=2"), "downlink[1].ari");
+}
+
+#[test]
+fn a_dai_cannot_count_more_than_the_window_holds() {
+    assert_eq!(tdd(1, &[1]).refuses(3, "0:1 dai=2 cce=4"), "downlink[0].dai");
 }

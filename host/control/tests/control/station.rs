@@ -28,6 +28,7 @@ fn an_sr_occasion_doubles_the_resources() {
         ["1a @14 0 = 0", "1a @14 1 = 1", "1a @3 0 = 0 sr", "1a @3 1 = 1 sr"]
     );
     assert_eq!(hypotheses(fdd(&[1]), 4, "sr-"), ["1 @3 =  sr"]);
+    assert_eq!(hypotheses(fdd(&[1]), 4, "sr-, grant no-data cqi=1010"), ["1 @3 =  sr"]);
 }
 
 #[test]

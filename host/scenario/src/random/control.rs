@@ -101,9 +101,11 @@ impl Dice {
         let mut cells = group.cells.clone();
         let count = self.between(1, cells.len().min(3));
         let reports = self.list(count, |dice| {
-            let rank = dice.sometimes(3, |dice| dice.pick(&[0, 1, 161]));
+            let cell = cells.next();
+            let has_rank = cell.is_some_and(|cell| group.blocks[cell - group.cells.start] == 2);
+            let rank = dice.sometimes(2, |dice| dice.pick(&[0, 1, 161])).filter(|_| has_rank);
             Inline::new()
-                .maybe("cell", cells.next())
+                .maybe("cell", cell)
                 .with("resource", dice.resources(1))
                 .with("cqi_index", dice.between(0, 6))
                 .with("cqi", dice.bits(4, 11))
