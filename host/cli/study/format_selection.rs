@@ -1,6 +1,6 @@
 //! ES 2 755 548: choosing the PUCCH format anew in each subframe, when the UE may miss assignments.
 
-use uplift_control::{FormatStudy, PolicyCurve, PolicyPoint};
+use uplift_link::study::{FormatStudy, PolicyCurve, PolicyPoint};
 
 use super::Bench;
 use super::findings::{Field, Findings, Table, chart};

@@ -41,7 +41,6 @@ mod resource;
 mod schedule;
 mod sounding;
 mod station;
-mod study;
 mod tdd;
 mod ue;
 mod window;
@@ -53,5 +52,4 @@ pub use config::{
 pub use events::{Assignment, AssignmentKind, CsiReport, Events, Grant};
 pub use outcome::{Decision, Payload, Uplink};
 pub use station::Hypothesis;
-pub use study::{FormatStudy, PolicyCurve, PolicyPoint};
 pub use ue::Ue;

@@ -2,6 +2,7 @@
 
 mod conformance;
 mod counting;
+mod format_selection;
 mod reproducible;
 mod studies;
 mod theory;

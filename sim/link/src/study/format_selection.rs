@@ -2,11 +2,10 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use uplift_control::{Assignment, Codebook, Events, Format4Resource, Group, HarqScheme, Ue};
 use uplift_lte::{Bits, Cell, Invalid, Pucch, PucchFormat};
 
-use crate::ue::MAX_CELLS;
-use crate::window::dai_value;
-use crate::{Assignment, Codebook, Events, Format4Resource, Group, HarqScheme, Ue};
+const CELLS: usize = 32;
 
 /// The assignments of two blocks that format 3 answers under the `dai_range` and `shared_ari` policies.
 const FORMAT3_ASSIGNMENTS: usize = 11;
@@ -67,7 +66,7 @@ impl FormatStudy {
         }
         let curve = |(policy, codebook, scheme)| {
             let ue = ue_with(codebook, scheme)?;
-            let points = (1..=MAX_CELLS).map(|cells| self.measure(&ue, cells)).collect::<Result<_, _>>()?;
+            let points = (1..=CELLS).map(|cells| self.measure(&ue, cells)).collect::<Result<_, _>>()?;
             Ok(PolicyCurve { policy, points })
         };
         policies().into_iter().map(curve).collect()
@@ -76,7 +75,11 @@ impl FormatStudy {
     fn measure(&self, ue: &Ue, scheduled_cells: usize) -> Result<PolicyPoint, Invalid> {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(scheduled_cells as u64);
-        let answer = |downlink| Ok(ue.decide(0, &Events { downlink, ..Events::default() })?.swap_remove(0).pucch);
+        let answer = |downlink| {
+            let mut events = Events::default();
+            events.downlink = downlink;
+            Ok(ue.decide(0, &events)?.swap_remove(0).pucch)
+        };
         let scheduled = schedule(&ue.groups()[0], scheduled_cells);
         let expected: Option<Pucch> = answer(scheduled.clone())?;
         let (mut prbs, mut bits, mut disagreements, mut acks) = (0.0, 0, 0, 0);
@@ -105,19 +108,24 @@ impl FormatStudy {
 
 fn policies() -> [(&'static str, Codebook, HarqScheme); 6] {
     let standard = HarqScheme::default;
+    let scheme = |change: fn(&mut HarqScheme)| {
+        let mut scheme = standard();
+        change(&mut scheme);
+        scheme
+    };
     [
         ("fixed", Codebook::Cells, standard()),
         ("dai", Codebook::Dai, standard()),
-        ("dai_range", Codebook::Dai, HarqScheme { dai_range: Some(FORMAT3_ASSIGNMENTS), ..standard() }),
-        ("shared_ari", Codebook::Dai, HarqScheme { shared_ari: true, ..standard() }),
-        ("payload_sizes", Codebook::Dai, HarqScheme { payload_sizes: vec![10, 22, 40, 64], ..standard() }),
-        ("cell_groups", Codebook::Cells, HarqScheme { cell_groups: vec![5, 11, 20, 32], ..standard() }),
+        ("dai_range", Codebook::Dai, scheme(|scheme| scheme.dai_range = Some(FORMAT3_ASSIGNMENTS))),
+        ("shared_ari", Codebook::Dai, scheme(|scheme| scheme.shared_ari = true)),
+        ("payload_sizes", Codebook::Dai, scheme(|scheme| scheme.payload_sizes = vec![10, 22, 40, 64])),
+        ("cell_groups", Codebook::Cells, scheme(|scheme| scheme.cell_groups = vec![5, 11, 20, 32])),
     ]
 }
 
 fn ue_with(codebook: Codebook, scheme: HarqScheme) -> Result<Ue, Invalid> {
     let mut group = Group::new(Cell::new(0, 100));
-    group.harq.cells = vec![2; MAX_CELLS];
+    group.harq.cells = vec![2; CELLS];
     group.harq.format3 = vec![0, 1, 2, 3];
     group.harq.format4 = [4, 6, 8, 10].map(|first| Format4Resource::new(first, 2)).into();
     (group.harq.codebook, group.harq.scheme) = (codebook, scheme);
@@ -126,14 +134,13 @@ fn ue_with(codebook: Codebook, scheme: HarqScheme) -> Result<Ue, Invalid> {
 
 /// The DCIs for the lowest `cells` cells.
 fn schedule(group: &Group, cells: usize) -> Vec<Assignment> {
-    let dai = |count| (group.harq.codebook == Codebook::Dai).then(|| dai_value(count));
+    let dai = |count: usize| (group.harq.codebook == Codebook::Dai).then_some((count - 1) % 4 + 1);
     let ari = if group.harq.scheme.shared_ari && cells > FORMAT3_ASSIGNMENTS { 4 } else { 0 };
-    let assignment = |cell| Assignment {
-        n_cce: (cell == 0).then_some(0),
-        ari: (cell > 0).then_some(ari),
-        dai: dai(cell + 1),
-        total_dai: dai(cells),
-        ..Assignment::new(cell, Bits::from_value(0b11, 2))
+    let assignment = |cell| {
+        let mut dci = Assignment::new(cell, Bits::from_value(0b11, 2));
+        (dci.n_cce, dci.ari) = ((cell == 0).then_some(0), (cell > 0).then_some(ari));
+        (dci.dai, dci.total_dai) = (dai(cell + 1), dai(cells));
+        dci
     };
     (0..cells).map(assignment).collect()
 }
