@@ -27,11 +27,11 @@
 //! "#
 //! .parse()?;
 //!
-//! let (mut model, mut modulator) = (Model::new(), ScFdma::new(scenario.cell()));
+//! let (mut model, mut modulator) = (Model::new(), ScFdma::new(scenario.cell())?);
 //! for subframe in scenario.subframes() {
 //!     let grid = model.render(scenario.cell(), subframe?.carrier(0), scenario.ports())?;
 //!     let mut samples = Vec::new();
-//!     modulator.modulate(&grid, 0, &mut samples);
+//!     modulator.modulate(&grid, 0, &mut samples)?;
 //!     assert_eq!(samples.len(), 7680);
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -141,6 +141,7 @@ pub mod driver {
     //! # Ok::<(), Box<dyn std::error::Error>>(())
     //! ```
 
+    pub use num_complex::Complex;
     pub use uplift_command::{Build, BuildError, Fault, SYNC, Status};
     pub use uplift_driver::{
         Capture, Commands, Device, DeviceError, Driver, Error, Output, Scale, Settings, Survey, SymbolCommands,

@@ -80,10 +80,9 @@ impl Target {
 
 /// The maker of command words for a carrier. A carrier that `build` cannot send is bad input.
 pub fn translator(carrier: &Carrier, build: Build, settings: Settings) -> anyhow::Result<Translator> {
-    if carrier.ports > build.ports() {
-        return Err(blame(uplift_driver::Error::Ports { needed: carrier.ports, built: build.ports() }));
-    }
-    Translator::new(&carrier.cell, build, settings).map_err(blame)
+    let translator = Translator::new(&carrier.cell, build, settings).map_err(blame)?;
+    translator.check_ports(carrier.ports).map_err(blame)?;
+    Ok(translator)
 }
 
 /// Tells a request that the core cannot meet from a failure of the core.
@@ -161,7 +160,7 @@ impl Renderer {
         let gain = settings.waveform_gain;
         Ok(match device {
             Some(device) => Self::Core(Box::new(Driver::new(device, &cell, ports, settings).map_err(blame)?)),
-            None => Self::Model { cell, ports, model: Box::default(), modulator: Box::new(ScFdma::new(&cell)), gain },
+            None => Self::Model { cell, ports, model: Box::default(), modulator: Box::new(ScFdma::new(&cell)?), gain },
         })
     }
 
@@ -169,7 +168,7 @@ impl Renderer {
         match self {
             Self::Model { cell, ports, model, modulator, gain } => {
                 let grid = model.render(cell, subframe, *ports)?;
-                let iq = gain.map_or(Vec::new(), |gain| modulate(modulator, &grid, gain / FULL_SCALE));
+                let iq = gain.map_or(Ok(Vec::new()), |gain| modulate(modulator, &grid, gain / FULL_SCALE))?;
                 let mut status = Status::default();
                 status.waveform_saturated = iq.iter().flatten().any(|s| s.re.abs() >= 1.0 || s.im.abs() >= 1.0);
                 Ok(Signal { grid, iq, grid_step: 0.0, status })
@@ -193,12 +192,12 @@ impl Renderer {
     }
 }
 
-fn modulate(modulator: &mut ScFdma, grid: &Grid, scale: f64) -> Vec<Vec<Complex64>> {
+fn modulate(modulator: &mut ScFdma, grid: &Grid, scale: f64) -> anyhow::Result<Vec<Vec<Complex64>>> {
     let of_port = |port| {
         let mut samples = Vec::new();
-        modulator.modulate(grid, port, &mut samples);
+        modulator.modulate(grid, port, &mut samples)?;
         samples.iter_mut().for_each(|sample| *sample *= scale);
-        samples
+        Ok(samples)
     };
     (0..grid.ports()).map(of_port).collect()
 }

@@ -76,6 +76,7 @@ impl Build {
     }
 
     /// The largest IFFT: the one that the widest band needs.
+    #[doc(hidden)]
     pub fn max_fft_size(self) -> usize {
         (BLOCK * self.max_prb * 5 / 4).next_power_of_two()
     }

@@ -51,7 +51,7 @@ pub struct Capture {
 
 impl Capture {
     /// Empties it, and keeps its memory.
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.grid.clear();
         self.iq.clear();
         self.status = Status::default();

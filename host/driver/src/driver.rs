@@ -84,11 +84,6 @@ impl<D: Device> Driver<D> {
         &mut self.device
     }
 
-    /// Gives the device back.
-    pub fn into_device(self) -> D {
-        self.device
-    }
-
     /// Sends `subframe` and waits for all of it. Clipping is no error: [`Output::status`] reports it.
     ///
     /// Unless the grid scale is fixed, a subframe of very many UEs may be sent more than once, to find the largest scale

@@ -14,6 +14,7 @@ pub enum Error {
     Invalid(#[from] Invalid),
     /// More antenna ports than the core was built with.
     #[error("ports = {needed} is more than this core has: it was built with ports = {built}")]
+    #[non_exhaustive]
     Ports {
         /// What was asked for.
         needed: usize,
@@ -22,6 +23,7 @@ pub enum Error {
     },
     /// A wider band than the core was built for.
     #[error("cell.n_rb = {needed} is wider than this core's widest band: it was built for {built} PRB")]
+    #[non_exhaustive]
     Width {
         /// What was asked for, in PRB.
         needed: usize,
@@ -42,6 +44,7 @@ pub enum Error {
     Fault(Fault),
     /// The core gave more or fewer values than its commands ask for.
     #[error("the core's {output} output gave {got} values where {expected} were due")]
+    #[non_exhaustive]
     Length {
         /// `grid` or `waveform`.
         output: &'static str,

@@ -13,10 +13,9 @@ use crate::{Commands, Error, Scale, Settings};
 /// Its working memory grows to the largest subframe seen, after which it allocates nothing.
 ///
 /// ```
-/// use uplift_command::Build;
-/// use uplift_driver::{Commands, Settings, Translator};
-/// use uplift_lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
-///
+/// # use uplift_command::Build;
+/// # use uplift_driver::{Commands, Settings, Translator};
+/// # use uplift_lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
 /// let ack = Transmission::new(0x46, Pucch::new(PucchFormat::F1a, 3, "1".parse()?));
 /// let mut translator = Translator::new(&Cell::new(42, 25), Build::default(), Settings::default())?;
 /// let mut commands = Commands::new();
@@ -87,7 +86,9 @@ impl Translator {
         Ok(scale)
     }
 
-    pub(crate) fn check_ports(&self, needed: usize) -> Result<(), Error> {
+    /// Refuses more ports than the build has.
+    #[doc(hidden)]
+    pub fn check_ports(&self, needed: usize) -> Result<(), Error> {
         let built = self.build.ports();
         if needed > built { Err(Error::Ports { needed, built }) } else { Ok(()) }
     }

@@ -7,7 +7,8 @@ use std::str::FromStr;
 /// significant bit of the first byte in memory.
 ///
 /// ```
-/// let bits: uplift_lte::Bits = "1100 0000_1".parse()?;
+/// # use uplift_lte::Bits;
+/// let bits: Bits = "1100 0000_1".parse()?;
 /// assert_eq!((bits.len(), bits.as_bytes()), (9, &[0xc0, 0x80][..]));
 /// assert_eq!(bits.to_string(), "110000001");
 /// # Ok::<(), uplift_lte::ParseBitsError>(())

@@ -47,7 +47,8 @@ impl fmt::Display for Modulation {
 /// `None` unless `mcs` is 0 to 28, `n_prb` 1 to 110 and `layers` 1 or 2.
 ///
 /// ```
-/// assert_eq!(uplift_lte::transport_block_size(28, 100, 1), Some(75_376));
+/// # use uplift_lte::transport_block_size;
+/// assert_eq!(transport_block_size(28, 100, 1), Some(75_376));
 /// ```
 pub fn transport_block_size(mcs: usize, n_prb: usize, layers: usize) -> Option<usize> {
     // The first MCS of each higher modulation repeats the size of the one before it.

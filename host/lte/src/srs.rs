@@ -54,6 +54,7 @@ impl Srs {
 
     /// Checks this against subframe `tti` of a valid `cell`. Keys start with `srs.`.
     pub fn validate(&self, cell: &Cell, tti: u64) -> Result<(), Invalid> {
+        cell.validate()?;
         let narrow_enough = trees(cell).partition_point(|tree| tree[0] > cell.n_rb);
         if !(narrow_enough..8).contains(&self.bandwidth_config) {
             let configs = if narrow_enough == 7 { "7".to_owned() } else { format!("{narrow_enough} to 7") };
@@ -106,6 +107,7 @@ impl Srs {
     ///
     /// # Panics
     /// May panic unless the SRS is [valid](Srs::validate).
+    #[doc(hidden)]
     pub fn prbs(&self, cell: &Cell, tti: u64) -> Cluster {
         let m = trees(cell)[self.bandwidth_config];
         let n_srs = self.counter.unwrap_or((tti % SUBFRAMES_PER_SFN_CYCLE) as usize / self.period);

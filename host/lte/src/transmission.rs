@@ -125,7 +125,7 @@ impl Transmission {
 
     /// Checks that this can be sent in subframe `tti` of `cell`, and the cell too. Does not allocate unless it fails.
     ///
-    /// The functions that derive parameters from a transmission expect one that has passed.
+    /// Whether a PUSCH's UCI leaves room for its data shows only when it is coded, by the model or the driver.
     pub fn validate(&self, cell: &Cell, tti: u64) -> Result<(), Invalid> {
         cell.validate()?;
         Invalid::check_range("rnti", self.rnti, 1..=u16::MAX)?;

@@ -102,7 +102,7 @@ fn schemes(Schemes { pucch, pusch }: &Schemes) -> Inline {
         .unless(standard(), "dmrs_table", pusch.dmrs_table.name_in_file().map_or_else(own_table, quoted))
         .unless(standard(), "dmrs_covers", quoted(pusch.dmrs_covers))
         .unless(standard(), "uci_floor", quoted(pusch.uci_floor))
-        .unless(0.5, "uci_floor_rate", pusch.uci_floor_rate as f64 / 1000.0)
+        .unless(0.5, "uci_floor_rate", pusch.uci_floor_rate_permille as f64 / 1000.0)
         .unless(false, "uci_corner_points", pusch.uci_corner_points)
         .unless(standard(), "uci_codeword_bits", quoted(pusch.uci_codeword_bits))
         .unless(1, "distributed_spacing", pusch.distributed_spacing)

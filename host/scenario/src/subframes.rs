@@ -22,12 +22,13 @@ impl PlannedSubframe {
     /// What is sent on one carrier, in the order of the UEs.
     ///
     /// # Panics
-    /// If `carrier` is not an index into [`Scenario::carriers`]. So do the two methods below.
+    /// If `carrier` is not an index into [`Scenario::carriers`]. So does [`senders`](Self::senders).
     pub fn carrier(&self, carrier: usize) -> &Subframe {
         &self.carriers[carrier].0
     }
 
     /// The transmissions of [`PlannedSubframe::carrier`].
+    #[doc(hidden)]
     pub fn transmissions(&self, carrier: usize) -> &[Transmission] {
         &self.carrier(carrier).transmissions
     }

@@ -55,11 +55,13 @@ impl Ue {
     }
 
     /// Its own channel in a link simulation, in upper case: `EVA70`.
+    #[doc(hidden)]
     pub fn channel(&self) -> Option<&str> {
         self.keys.link.channel.as_deref()
     }
 
     /// How late its signal arrives in a link simulation, in microseconds.
+    #[doc(hidden)]
     pub fn timing_offset_us(&self) -> f64 {
         self.keys.link.timing_offset_us
     }

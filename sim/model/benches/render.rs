@@ -31,9 +31,9 @@ fn render(criterion: &mut Criterion) {
             bencher.iter(|| model.add(&cell, 9, black_box(&transmission), &mut grid).expect("it is legal"));
         });
     }
-    let (mut modulator, mut samples) = (ScFdma::new(&cell), Vec::new());
+    let (mut modulator, mut samples) = (ScFdma::new(&cell).unwrap(), Vec::new());
     criterion.bench_function("SC-FDMA, 100 PRB, one port", |bencher| {
-        bencher.iter(|| modulator.modulate(black_box(&grid), 0, &mut samples));
+        bencher.iter(|| modulator.modulate(black_box(&grid), 0, &mut samples).unwrap());
     });
 }
 

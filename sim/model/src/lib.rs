@@ -14,7 +14,7 @@
 //! assert_eq!(grid.as_slice().iter().filter(|element| element.norm() > 0.5).count(), 12 * 14);
 //!
 //! let mut samples = Vec::new();
-//! ScFdma::new(&cell).modulate(&grid, 0, &mut samples);
+//! ScFdma::new(&cell)?.modulate(&grid, 0, &mut samples)?;
 //! assert_eq!(samples.len(), 7680);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -63,7 +63,7 @@ impl Model {
     }
 }
 
-fn check_shape(grid: &Grid, cell: &Cell, ports: usize) -> Result<(), Invalid> {
+pub(crate) fn check_shape(grid: &Grid, cell: &Cell, ports: usize) -> Result<(), Invalid> {
     let (symbols, subcarriers) = (cell.symbols(), cell.subcarriers());
     if grid.ports() >= ports && grid.symbols() == symbols && grid.subcarriers() == subcarriers {
         return Ok(());

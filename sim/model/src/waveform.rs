@@ -5,7 +5,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
-use uplift_lte::{Cell, Complex64, Grid};
+use uplift_lte::{Cell, Complex64, Grid, Invalid};
+
+use crate::model::check_shape;
 
 /// Turns the grids of one cell into samples at its [rate](Cell::sample_rate), without windowing.
 ///
@@ -28,26 +30,24 @@ impl fmt::Debug for ScFdma {
 }
 
 impl ScFdma {
-    /// A modulator for a [valid](Cell::validate) `cell`.
-    pub fn new(cell: &Cell) -> Self {
+    /// A modulator for `cell`.
+    pub fn new(cell: &Cell) -> Result<Self, Invalid> {
+        cell.validate()?;
         let size = cell.fft_size();
         let ifft = FftPlanner::new().plan_fft_inverse(size);
-        Self {
+        Ok(Self {
             cell: *cell,
             half_shift: (0..size).map(|n| Complex64::cis(PI * n as f64 / size as f64)).collect(),
             body: vec![Complex64::ZERO; size],
             scratch: vec![Complex64::ZERO; ifft.get_inplace_scratch_len()],
             ifft,
-        }
+        })
     }
 
-    /// Replaces the contents of `samples` by the subframe that `port` of `grid` sends.
-    ///
-    /// # Panics
-    /// If the grid is not one of this cell, or has no such port.
-    pub fn modulate(&mut self, grid: &Grid, port: usize, samples: &mut Vec<Complex64>) {
-        let shape = (self.cell.symbols(), self.cell.subcarriers());
-        assert_eq!((grid.symbols(), grid.subcarriers()), shape, "the grid is of another cell");
+    /// Replaces the contents of `samples` by the subframe that `port` of `grid` sends. The grid must be one of this
+    /// cell, and have that port.
+    pub fn modulate(&mut self, grid: &Grid, port: usize, samples: &mut Vec<Complex64>) -> Result<(), Invalid> {
+        check_shape(grid, &self.cell, port.saturating_add(1))?;
         samples.clear();
         for symbol in 0..grid.symbols() {
             self.make_body(grid.symbol(port, symbol));
@@ -56,6 +56,7 @@ impl ScFdma {
             samples.extend(tail.iter().map(|sample| -sample));
             samples.extend(&self.body);
         }
+        Ok(())
     }
 
     /// s(0) to s(N - 1).

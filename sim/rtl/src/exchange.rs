@@ -9,7 +9,7 @@ use uplift_command::{MAX_PORTS, SYNC, Status};
 use uplift_driver::{Capture, Commands, SymbolCycles};
 use uplift_verilator::{Port, Simulator};
 
-use crate::Error;
+use crate::error::{Error, Problem};
 
 /// Far longer than the core's pipeline, or than the runs that its buffers can hold.
 const WATCHDOG_CYCLES: u64 = 200_000;
@@ -80,7 +80,8 @@ impl<'a> Exchange<'a> {
             idle = if self.cycle(pace.as_deref_mut())? { 0 } else { idle + 1 };
             if idle == WATCHDOG_CYCLES {
                 let beats = self.grid.owed.iter().chain(&self.iq.owed).sum();
-                return Err(Error::Stalled { cycles: idle, words: self.input.words.len() - self.input.taken, beats });
+                let words = self.input.words.len() - self.input.taken;
+                return Err(Error(Problem::Stalled { cycles: idle, words, beats }));
             }
         }
         capture.status = Status::decode(self.status_word());
@@ -189,7 +190,7 @@ impl Output {
 
     fn watch(&mut self, sim: &Simulator) -> Result<bool, Error> {
         let (output, symbol, cycle) = (self.name, self.symbol, sim.cycle());
-        let broken = |problem| Err(Error::Output { output, problem, symbol, cycle });
+        let broken = |problem| Err(Error(Problem::Output { output, problem, symbol, cycle }));
         let offered = self.offered(sim);
         if self.stalled.take().is_some_and(|before| offered != Some(before)) {
             return broken("changed while it was stalled");

@@ -13,8 +13,8 @@ use uplift_board::protocol::COLLECT_CLOCKS;
 use uplift_command::Build;
 use uplift_verilator::{Design, Port, Simulator, Uart};
 
-use crate::Error;
 use crate::damage::{Direction, Noise, Wire};
+use crate::error::{Error, Problem};
 
 /// The fewest that the UART works with. A pseudo-terminal has no bit rate, and every clock costs time.
 const CLOCKS_PER_BIT: usize = 2;
@@ -44,7 +44,7 @@ impl VirtualBoard {
         let design = Design::build(&uplift_board::verilog(build, CLOCKS_PER_BIT), uplift_board::TOP)?;
         let mut sim = design.randomised(1);
         let uart = Uart::new(&mut sim, "uart_rx", "uart_tx", CLOCKS_PER_BIT)?;
-        let terminal = Terminal::open().map_err(Error::Terminal)?;
+        let terminal = Terminal::open().map_err(|cause| Error(Problem::Terminal(cause)))?;
         let path = terminal.slave.name().unwrap_or_default().into();
         let controls = Arc::<Controls>::default();
         let server = Server { button: sim.port("button")?, sim, uart, terminal, noise, controls: controls.clone() };

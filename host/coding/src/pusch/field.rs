@@ -144,7 +144,7 @@ impl Sizing<'_> {
         let codewords = <&[CodewordLayout; 2]>::try_from(self.codewords).ok()?;
         let [first, second] = codewords.map(|codeword| codeword.uci_bits_per_symbol(code, scheme));
         let standard = |bits: usize| (2 * bits).div_ceil(first.min(second));
-        let at_rate = |order: usize| (1000 * bits).div_ceil(order * scheme.uci_floor_rate);
+        let at_rate = |order: usize| (1000 * bits).div_ceil(order * scheme.uci_floor_rate_permille);
         Some(match scheme.uci_floor.order(first, second) {
             _ if scheme.uci_floor == UciFloor::None => return None,
             _ if code.has_placeholders() => bits,

@@ -20,7 +20,8 @@ fn indices(pusch: &Pusch, codeword: usize) -> Vec<isize> {
 fn each_floor_gives_its_own_number_of_symbols() {
     let q_prime = |floor, rate, corners| {
         let mut pusch = three_layers();
-        (pusch.scheme.uci_floor, pusch.scheme.uci_floor_rate, pusch.scheme.uci_corner_points) = (floor, rate, corners);
+        (pusch.scheme.uci_floor, pusch.scheme.uci_floor_rate_permille, pusch.scheme.uci_corner_points) =
+            (floor, rate, corners);
         symbols(&layout(&pusch))[0]
     };
     assert_eq!(q_prime(UciFloor::None, 500, false), 2);

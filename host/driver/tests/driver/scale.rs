@@ -39,7 +39,7 @@ fn weak_loud_and_crowded_subframes_fill_the_formats_without_clipping() {
         let scale = scale(&cell, &subframe, settings(None, Some(survey.waveform_gain())));
         let grid = Model::new().render(&cell, &subframe, survey.ports()).unwrap();
         let mut samples = Vec::new();
-        ScFdma::new(&cell).modulate(&grid, 0, &mut samples);
+        ScFdma::new(&cell).unwrap().modulate(&grid, 0, &mut samples).unwrap();
         let (in_grid, in_samples) = (peak(grid.as_slice()) * scale.grid, peak(&samples) * survey.waveform_gain());
         // The impulse fills the IFFT long before it fills the grid.
         let least = if case == 6 { 0.2 } else { 0.5 };
@@ -57,7 +57,7 @@ fn no_base_sequence_peaks_above_two_and_a_half_times_its_root_mean_square() {
     for blocks in legal_widths(100).chain(sounding) {
         // At least four samples for each subcarrier where the band allows it.
         cell.n_rb = Cell::BANDWIDTHS.into_iter().find(|&n_rb| n_rb >= 3 * blocks).unwrap_or(100);
-        let (mut modulator, mut grid, mut samples) = (ScFdma::new(&cell), Grid::new(&cell, 1), Vec::new());
+        let (mut modulator, mut grid, mut samples) = (ScFdma::new(&cell).unwrap(), Grid::new(&cell, 1), Vec::new());
         let all: Vec<_> = (0..30).flat_map(|group| (0..=usize::from(blocks >= 6)).map(move |v| (group, v))).collect();
         for batch in all.chunks(cell.symbols()) {
             for (symbol, &(group, number)) in batch.iter().enumerate() {
@@ -65,7 +65,7 @@ fn no_base_sequence_peaks_above_two_and_a_half_times_its_root_mean_square() {
                 grid.symbol_mut(0, symbol).iter_mut().zip(reference_sequence(&sequence)).for_each(|(k, r)| *k = r);
             }
             samples.clear();
-            modulator.modulate(&grid, 0, &mut samples);
+            modulator.modulate(&grid, 0, &mut samples).unwrap();
             let crest = samples.iter().map(Complex64::norm_sqr).fold(0.0, f64::max) / sequence.len as f64;
             assert!(crest.sqrt() < 2.5, "{blocks} blocks: {}", crest.sqrt());
         }

@@ -123,6 +123,7 @@ impl Pucch {
     ///
     /// # Panics
     /// May panic unless the transmission is [valid](Pucch::validate).
+    #[doc(hidden)]
     pub fn prbs(&self, cell: &Cell) -> impl Iterator<Item = Cluster> {
         let of = move |resource| [0, 1].map(|half| Cluster::new(self.first_prb(cell, resource, half), self.n_prb));
         self.resources().flat_map(of)

@@ -13,8 +13,9 @@ const FORMAT4_WIDTHS: [usize; 7] = [1, 2, 3, 4, 5, 6, 8];
 const CRC_BITS: usize = 8;
 
 impl Pucch {
-    /// Checks this against a valid `cell`. Keys start with `pucch.` or `scheme.`.
+    /// Checks `cell`, and this against it. Its own keys start with `pucch.` or `scheme.`.
     pub fn validate(&self, cell: &Cell) -> Result<(), Invalid> {
+        cell.validate()?;
         self.check_form(cell)?;
         self.check_width(cell)?;
         self.check_scheme(cell)?;

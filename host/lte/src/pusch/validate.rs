@@ -31,7 +31,7 @@ fn nearest_widths(cell: &Cell, n_prb: usize) -> String {
 }
 
 impl Pusch {
-    /// Checks this against a valid `cell`. Keys start with `pusch.` or `scheme.`.
+    /// Checks `cell`, and this against it. Its own keys start with `pusch.` or `scheme.`.
     ///
     /// Whether the UCI leaves room for the data is known only to the coder.
     pub fn validate(&self, cell: &Cell) -> Result<(), Invalid> {
@@ -42,6 +42,7 @@ impl Pusch {
     /// [`Pusch::validate`] without a look at the blocks' data, for a caller who has yet to learn
     /// [how long](Pusch::transport_block_size) it must be.
     pub fn validate_grant(&self, cell: &Cell) -> Result<(), Invalid> {
+        cell.validate()?;
         self.check_clusters(cell)?;
         self.scheme.validate()?;
         self.check_distribution(cell)?;

@@ -43,11 +43,13 @@ impl CoverOrder {
     }
 
     /// The rows of the length-5 covers, by n_oc. Row r is exp(2πj r i / 5).
+    #[doc(hidden)]
     pub fn five(&self) -> [usize; 5] {
         self.five.map(usize::from)
     }
 
     /// The rows of the length-4 covers, by n_oc. The rows are `++++`, `+-+-`, `++--` and `+--+`.
+    #[doc(hidden)]
     pub fn four(&self) -> [usize; 4] {
         self.four.map(usize::from)
     }

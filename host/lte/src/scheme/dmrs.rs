@@ -62,6 +62,7 @@ impl DmrsTable {
     }
 
     /// The rows, as [`DmrsTable::from_rows`] reads them.
+    #[doc(hidden)]
     pub fn rows(&self) -> [String; 8] {
         self.0.map(|row| row.map(|(shift, negated)| format!("{}{shift}", if negated { "-" } else { "" })).join(" "))
     }

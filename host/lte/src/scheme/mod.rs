@@ -124,7 +124,7 @@ pub struct PuschScheme {
     /// The floor Q'_min on the ACK and RI symbols beside two transport blocks.
     pub uci_floor: UciFloor,
     /// The code rate r of a floor that has one, in thousandths: 1 to 1000. The default is 500.
-    pub uci_floor_rate: usize,
+    pub uci_floor_rate_permille: usize,
     /// ACK and RI of three or more bits put two coded bits in each symbol, on the corners of the constellation.
     /// A floor then takes Q'_m = 2 (ES 2 744 581).
     pub uci_corner_points: bool,
@@ -149,7 +149,7 @@ impl PuschScheme {
         dmrs_table: DmrsTable::STANDARD,
         dmrs_covers: LayerCovers::STANDARD,
         uci_floor: UciFloor::STANDARD,
-        uci_floor_rate: 500,
+        uci_floor_rate_permille: 500,
         uci_corner_points: false,
         uci_codeword_bits: CodewordBits::STANDARD,
         distributed_spacing: 1,
@@ -181,7 +181,7 @@ impl PuschScheme {
             return Err(Invalid::illegal("scheme.distributed_offset", self.distributed_offset, allowed));
         }
         Invalid::check_range("scheme.uci_floor_rate", self.floor_rate(), 0.001..=1.0)?;
-        if !self.uci_floor.has_rate() && self.uci_floor_rate != Self::STANDARD.uci_floor_rate {
+        if !self.uci_floor.has_rate() && self.uci_floor_rate_permille != Self::STANDARD.uci_floor_rate_permille {
             let allowed = format_args!("no value, since scheme.uci_floor = \"{}\" has no code rate", self.uci_floor);
             return Err(Invalid::illegal("scheme.uci_floor_rate", self.floor_rate(), allowed));
         }
@@ -189,7 +189,7 @@ impl PuschScheme {
     }
 
     fn floor_rate(&self) -> f64 {
-        self.uci_floor_rate as f64 / 1000.0
+        self.uci_floor_rate_permille as f64 / 1000.0
     }
 
     /// n_DMRS^(2) of `layer` for the DCI's `field`, and whether its cover is `[1 -1]`.

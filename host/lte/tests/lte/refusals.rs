@@ -139,7 +139,7 @@ fn precoders_blocks_and_uci() {
     bad(1, |pusch| pusch.uci.n_bundled = Some(1), "pusch.n_bundled", "1", "an ack of one or two bits");
     bad(1, |pusch| pusch.scheme.distributed_spacing = 5, "pusch.prbs", "[[0, 6]]", "at most 25");
     bad(1, |pusch| pusch.scheme.distributed_offset = 1, "scheme.distributed_offset", "1", "less than");
-    bad(1, |pusch| pusch.scheme.uci_floor_rate = 300, "scheme.uci_floor_rate", "0.3", "no code rate");
+    bad(1, |pusch| pusch.scheme.uci_floor_rate_permille = 300, "scheme.uci_floor_rate", "0.3", "no code rate");
 }
 
 #[test]

@@ -75,7 +75,7 @@ impl SchemeKeys {
         pusch.dmrs_table = self.dmrs_table;
         pusch.dmrs_covers = self.dmrs_covers;
         pusch.uci_floor = self.uci_floor;
-        pusch.uci_floor_rate = (1000.0 * self.uci_floor_rate).round() as usize;
+        pusch.uci_floor_rate_permille = (1000.0 * self.uci_floor_rate).round() as usize;
         pusch.uci_corner_points = self.uci_corner_points;
         pusch.uci_codeword_bits = self.uci_codeword_bits;
         pusch.distributed_spacing = self.distributed_spacing;

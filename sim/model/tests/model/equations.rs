@@ -94,7 +94,16 @@ fn the_waveform_is_the_sum_of_its_tones() {
             }));
         }
         let mut got = vec![Complex64::ONE];
-        ScFdma::new(&cell).modulate(&grid, 1, &mut got);
+        ScFdma::new(&cell).unwrap().modulate(&grid, 1, &mut got).unwrap();
         assert!(distance(&got, &want) < 1e-10);
     }
+}
+
+#[test]
+fn a_grid_of_another_cell_or_without_the_port_is_not_modulated() {
+    let (cell, samples) = (Cell::new(1, 6), &mut Vec::new());
+    let mut modulator = ScFdma::new(&cell).unwrap();
+    assert_eq!(modulator.modulate(&Grid::new(&cell, 1), 1, samples).unwrap_err().key, "grid");
+    assert_eq!(modulator.modulate(&Grid::new(&Cell::new(1, 15), 1), 0, samples).unwrap_err().key, "grid");
+    assert_eq!(ScFdma::new(&Cell::new(1, 7)).unwrap_err().key, "cell.n_rb");
 }

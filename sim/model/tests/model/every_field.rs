@@ -167,7 +167,7 @@ fn uci_schemes() {
     let mut base = with(pusch(2, 4, 28, 4), |p| p.tb[1].mcs = 20);
     (base.uci.ack, base.uci.beta_ack) = (bits("1011001110"), 15);
     fn floor(pusch: &mut Pusch, name: &str) {
-        (pusch.scheme.uci_floor, pusch.scheme.uci_floor_rate) = (name.parse().unwrap(), 100);
+        (pusch.scheme.uci_floor, pusch.scheme.uci_floor_rate_permille) = (name.parse().unwrap(), 100);
     }
     pusch_fields(
         base,

@@ -9,7 +9,7 @@ use crate::air::{Air, TTI, from_separate_ues};
 
 fn modulate(cell: &Cell, grid: &Grid) -> Vec<Vec<Complex64>> {
     let mut ports = vec![Vec::new(); grid.ports()];
-    (0..).zip(&mut ports).for_each(|(port, samples)| ScFdma::new(cell).modulate(grid, port, samples));
+    (0..).zip(&mut ports).for_each(|(port, samples)| ScFdma::new(cell).unwrap().modulate(grid, port, samples).unwrap());
     ports
 }
 

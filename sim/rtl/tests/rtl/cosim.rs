@@ -41,9 +41,9 @@ fn assert_agrees(name: &str, cell: &Cell, subframe: &Subframe) {
     let output = driver.run(subframe).unwrap();
 
     let grid = Model::new().render(cell, subframe, survey.ports()).unwrap();
-    let (mut modulator, mut samples, mut waveform) = (ScFdma::new(cell), Vec::new(), Vec::new());
+    let (mut modulator, mut samples, mut waveform) = (ScFdma::new(cell).unwrap(), Vec::new(), Vec::new());
     for port in 0..survey.ports() {
-        modulator.modulate(&grid, port, &mut samples);
+        modulator.modulate(&grid, port, &mut samples).unwrap();
         waveform.append(&mut samples);
     }
     let (grid_db, worst_db) = error_db(output.grid.as_slice().iter().copied(), grid.as_slice());
