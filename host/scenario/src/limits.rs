@@ -12,7 +12,7 @@ pub(crate) const MAX_SUBFRAMES: u64 = 10_000_000;
 pub(crate) const MAX_UE_SUBFRAMES: u64 = 200_000_000;
 /// The last `tti`.
 pub(crate) const MAX_TTI: u64 = 4_000_000_000;
-/// Bits in one control payload: what fits the widest PUSCH, 1200 subcarriers by 12 symbols by 6 bits.
-pub(crate) const MAX_CONTROL_BITS: u64 = 86_400;
+/// Bits in one control payload.
+pub(crate) const MAX_CONTROL_BITS: u64 = uplift_lte::Uci::MAX_BITS as u64;
 /// Warnings that are reported one by one.
 pub(crate) const MAX_WARNINGS: usize = 100;
