@@ -8,6 +8,7 @@ use rustfft::FftPlanner;
 use super::Subject;
 use crate::chart::{Canvas, Chart, Color, Point, Series, Style};
 use crate::console;
+use crate::cosim::decibels;
 
 /// How far below the peak the picture reaches at most, in dB.
 const DEPTH_DB: f64 = 90.0;
@@ -65,5 +66,5 @@ fn spectra(subject: &Subject, size: usize) -> anyhow::Result<Vec<Vec<f64>>> {
     }
     let window_energy: f64 = window.iter().map(|weight| weight * weight).sum();
     let unit = segments * window_energy * subject.carrier.cell.fft_size() as f64;
-    Ok(sums.iter().map(|sums| sums.iter().map(|sum| 10.0 * (sum / unit).max(1e-30).log10()).collect()).collect())
+    Ok(sums.iter().map(|sums| sums.iter().map(|sum| decibels(*sum, unit)).collect()).collect())
 }

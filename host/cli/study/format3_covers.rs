@@ -1,6 +1,6 @@
 //! ES 2 614 094: the order of format 3's covers in a shortened subframe.
 
-use uplift_link::study::{CoverPair, WALSH_PAIRS, cover_pairs};
+use uplift_link::study::{CoverPair, PAIRS_OF_FOUR, cover_pairs};
 use uplift_link::{Link, Metric, Results, Tally};
 use uplift_lte::{Bits, Cell, CoverOrder, Pucch, PucchFormat, Subframe, Transmission};
 
@@ -30,7 +30,7 @@ pub fn run(bench: &Bench) -> anyhow::Result<Findings> {
 
 fn distances() -> Table {
     let title = "For each pair of users: distance in slot 0 (2 is good) / correlation in slot 1 (0 is good)";
-    let pairs = WALSH_PAIRS.map(|(a, b)| format!("{a}, {b}"));
+    let pairs = PAIRS_OF_FOUR.map(|(a, b)| format!("{a}, {b}"));
     let mut table = Table::new(title, std::iter::once("order".to_owned()).chain(pairs));
     for &(name, order) in CoverOrder::PRESETS {
         let field = |pair: &CoverPair| {

@@ -1,6 +1,6 @@
 //! ES 2 576 646: how fast fading mixes format 1's Walsh codes, and whether the slot patterns help.
 
-use uplift_link::study::{WALSH_PAIRS, walsh_leakage};
+use uplift_link::study::{PAIRS_OF_FOUR, walsh_leakage};
 use uplift_link::{Link, Metric};
 use uplift_lte::{Bits, Cell, Pucch, PucchFormat, PucchScheme, Subframe, Transmission, WalshPattern, WalshSubsets};
 
@@ -26,7 +26,7 @@ fn distribution(bench: &Bench) -> anyhow::Result<(Table, Chart)> {
     let conditions = format!("One Rayleigh path at 360 km/h and 2 GHz, {slots} slots");
     let mut table = Table::new(&conditions, ["codes", "median", "90th percentile"]);
     let mut curves = Vec::new();
-    for pair in WALSH_PAIRS {
+    for pair in PAIRS_OF_FOUR {
         let samples = walsh_leakage(HIGH_SPEED.parse()?, pair, slots, bench.seed);
         let percentile = |percent: u8| samples[samples.len() * usize::from(percent) / 100];
         let name = format!("W{}-W{}", pair.0, pair.1);

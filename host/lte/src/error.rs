@@ -78,8 +78,8 @@ impl Invalid {
 }
 
 /// "1, 2 or 4".
-pub(crate) fn either(choices: &[impl Display]) -> String {
-    let words: Vec<String> = choices.iter().map(ToString::to_string).collect();
+pub fn either(choices: impl IntoIterator<Item = impl Display>) -> String {
+    let words: Vec<String> = choices.into_iter().map(|choice| choice.to_string()).collect();
     match words.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
         _ => words.concat(),

@@ -41,14 +41,14 @@ mod view;
 
 pub use bits::{Bits, ParseBitsError};
 pub use cell::{Cell, CyclicPrefix, PucchConfig, SUBCARRIERS_PER_PRB, SUBFRAMES_PER_SFN_CYCLE, SubframeKind};
-pub use error::{Invalid, Refusal};
+pub use error::{Invalid, Refusal, either};
 pub use gold::Gold;
 pub use grid::Grid;
 pub use modulation::{Modulation, transport_block_size};
 pub use num_complex::Complex64;
 pub use phase::Phase;
 pub use pucch::{Pucch, PucchContent, PucchFormat, PucchSymbol};
-pub use pusch::{Cluster, InitialGrant, Pusch, TransportBlock, Uci, is_legal_width, legal_widths};
+pub use pusch::{Cluster, InitialGrant, Pusch, TransportBlock, Uci, legal_widths};
 pub use scheme::{
     CodewordBits, CoverOrder, DmrsTable, LayerCovers, PucchScheme, PuschScheme, UciFloor, WalshPattern, WalshSubsets,
 };

@@ -150,7 +150,7 @@ impl Transmission {
         let kind = if cell.subframe_kind(tti) == SubframeKind::Special { "special" } else { "downlink" };
         let allowed = format!(
             "subframe {} of a frame for {} with cell.tdd = {}; subframe {} is a {kind} subframe",
-            crate::error::either(&(0..10).filter(usable).collect::<Vec<_>>()),
+            crate::error::either((0..10).filter(usable)),
             self.channel.key().to_uppercase(),
             cell.tdd.unwrap_or(0),
             tti % 10,

@@ -118,12 +118,3 @@ pub(crate) fn nearest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str
     let best = choices.into_iter().map(|choice| (score(choice), choice)).max_by(|a, b| a.0.total_cmp(&b.0));
     best.filter(|(score, _)| *score > 0.75).map(|(_, choice)| choice)
 }
-
-/// "a, b or c".
-pub(crate) fn either<T: Display>(choices: impl IntoIterator<Item = T>) -> String {
-    let choices: Vec<String> = choices.into_iter().map(|choice| choice.to_string()).collect();
-    match choices.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
-        _ => choices.concat(),
-    }
-}

@@ -71,11 +71,6 @@ impl Scheduled {
         self.read(&reception.channel, &reception.failed)
     }
 
-    /// What it would learn if the scenario's payload arrived intact.
-    pub fn intended(&self) -> Message {
-        self.read(&self.transmission.channel, &[])
-    }
-
     pub(crate) fn read(&self, channel: &Channel, failed: &[Part]) -> Message {
         let field = |bits: &Bits, part| (!bits.is_empty() && !failed.contains(&part)).then(|| bits.clone());
         match channel.view() {

@@ -92,6 +92,7 @@ fn a_failing_device_never_gives_samples() {
         Ok(())
     });
     assert_eq!(fault, "the core refused a command: a run reaches beyond the band");
+    assert_eq!(driver(counter(1, 6, true), 6, 1).unwrap().version(), 1);
     assert!(matches!(driver(Counter { capabilities: 0, damage: |_| Ok(()) }, 6, 1), Err(Error::Capabilities(_))));
 }
 

@@ -63,7 +63,7 @@ impl FromStr for PucchFormat {
     fn from_str(name: &str) -> Result<Self, Invalid> {
         let known = Self::ALL.into_iter().find(|format| format.name().eq_ignore_ascii_case(name));
         known
-            .ok_or_else(|| Invalid::illegal("pucch.format", format_args!("{name:?}"), crate::error::either(&Self::ALL)))
+            .ok_or_else(|| Invalid::illegal("pucch.format", format_args!("{name:?}"), crate::error::either(Self::ALL)))
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use uci::Uci;
-pub use validate::{is_legal_width, legal_widths};
+pub use validate::legal_widths;
 
 use crate::{Cell, CyclicPrefix, Modulation, PuschScheme, SUBCARRIERS_PER_PRB, transport_block_size};
 

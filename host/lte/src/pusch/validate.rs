@@ -7,7 +7,7 @@ use crate::tables::precoders::codebook;
 use crate::{Cell, Invalid};
 
 /// Whether the DFT precoder has this width in PRBs: 2^a 3^b 5^c, TS 36.211 5.3.3.
-pub fn is_legal_width(n_prb: usize) -> bool {
+fn is_legal_width(n_prb: usize) -> bool {
     let without = |mut n: usize, factor: usize| {
         while n > 1 && n.is_multiple_of(factor) {
             n /= factor;

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::table::{Context, Definitions, Kind, table};
 use super::word::{strip_prefix_any_case, text};
-use crate::fault::{Checked, Fault, either};
+use crate::fault::{Checked, Fault};
 use crate::syntax::{Node, Value};
 
 /// Decimal, or with `0x`, `0o` or `0b` in front. Every whole number that a key allows is exact in an `f64`.
@@ -81,7 +81,7 @@ impl<const MIN: u64, const MAX: u64> Kind for Long<MIN, MAX> {
     }
 
     fn allowed() -> String {
-        if MIN + 1 == MAX { either([MIN, MAX]) } else { format!("a whole number from {MIN} to {MAX}") }
+        if MIN + 1 == MAX { uplift_lte::either([MIN, MAX]) } else { format!("a whole number from {MIN} to {MAX}") }
     }
 
     fn schema(definitions: &mut Definitions) -> Json {
@@ -170,7 +170,7 @@ macro_rules! one_of {
                 }
 
                 fn allowed() -> String {
-                    $crate::fault::either($values)
+                    uplift_lte::either($values)
                 }
 
                 fn schema(_: &mut Definitions) -> serde_json::Value {

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::table::{Context, Definitions, Kind};
-use crate::fault::{Checked, Fault, either, nearest};
+use crate::fault::{Checked, Fault, nearest};
 use crate::syntax::{Node, Value};
 
 /// The text of a value that is neither a list nor a table, without the spaces around it.
@@ -100,7 +100,7 @@ impl<T: Named> Kind for Name<T> {
     }
 
     fn allowed() -> String {
-        either(T::choices().iter().map(|(name, _)| format!("\"{name}\"")))
+        uplift_lte::either(T::choices().iter().map(|(name, _)| format!("\"{name}\"")))
     }
 
     fn schema(_: &mut Definitions) -> Json {

@@ -33,7 +33,7 @@ pub fn cover_pairs(order: CoverOrder) -> Vec<CoverPair> {
         let halves = (product(0) + product(1)).abs() + (product(2) + product(3)).abs();
         CoverPair { users: (a, b), distance: apart.min(5 - apart), correlation: halves as usize }
     };
-    super::WALSH_PAIRS.map(pair).into()
+    super::PAIRS_OF_FOUR.map(pair).into()
 }
 
 /// Element `i` of `++++`, `+-+-`, `++--` or `+--+`.

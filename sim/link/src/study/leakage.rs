@@ -10,7 +10,7 @@ use crate::fading::Fading;
 use crate::trial::trial_rng;
 
 /// The pairs of the four codes `++++`, `+-+-`, `++--` and `+--+`.
-pub const WALSH_PAIRS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
+pub const PAIRS_OF_FOUR: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
 /// The data symbols of a slot, which lie either side of the three pilots.
 const DATA_SYMBOLS: [u16; 4] = [0, 1, 5, 6];

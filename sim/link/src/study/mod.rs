@@ -10,4 +10,4 @@ pub use conformance::{REQUIREMENTS, Requirement};
 pub use distance::{CoverPair, ack_distance, cover_pairs};
 pub use estimation::estimation_error;
 pub use format_selection::{FormatStudy, PolicyCurve, PolicyPoint};
-pub use leakage::{WALSH_PAIRS, walsh_leakage};
+pub use leakage::{PAIRS_OF_FOUR, walsh_leakage};
