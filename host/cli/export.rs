@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use serde::Serialize;
 use uplift_driver::Commands;
 
-use crate::backend::{self, Levels};
+use crate::backend;
 use crate::build_options::BuildOptions;
 use crate::console::{self, count, outln};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
+use crate::levels::{self, Levels};
 use crate::output::{self, Outputs};
 
 #[derive(clap::Args)]
@@ -71,7 +72,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
     // A client cannot follow a scale that changes from subframe to subframe.
     let grid_scale =
-        args.levels.grid_scale.map_or_else(|| backend::survey(&scenario, index).map(|s| s.grid_scale()), Ok)?;
+        args.levels.grid_scale.map_or_else(|| levels::survey(&scenario, index).map(|s| s.grid_scale()), Ok)?;
     let levels = Levels { grid_scale: Some(grid_scale), ..args.levels };
     let settings = levels.settings(&scenario, index, args.only != Some(Stream::Waveform), waveform)?;
     let mut translator = backend::translator(carrier, build, settings)?;

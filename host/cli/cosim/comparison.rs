@@ -7,7 +7,7 @@ use serde::Serialize;
 use uplift_lte::{Cell, Grid, Subframe};
 use uplift_receiver::Demodulator;
 
-use crate::backend::Signal;
+use crate::render::Signal;
 use crate::sending;
 
 /// The most error power over signal power.

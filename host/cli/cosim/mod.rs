@@ -13,11 +13,13 @@ use uplift_driver::{Device, Settings};
 use uplift_lte::{ChannelRef, Subframe, Transmission};
 use uplift_scenario::Scenario;
 
-use crate::backend::{Backend, Levels, Renderer, Saturation, Target};
+use crate::backend::{Backend, Target};
 use crate::build_options::BuildOptions;
 use crate::console::{self, count, outln};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
+use crate::levels::{Levels, Saturation};
+use crate::render::Renderer;
 use comparison::{Comparison, GRID_LIMIT_DB, WAVEFORM_LIMIT_DB, WORST_MARGIN_DB, Worst};
 
 /// Timing a subframe takes three more passes through it, so only the heaviest few are timed.

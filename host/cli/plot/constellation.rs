@@ -12,10 +12,11 @@ use uplift_lte::{
 use uplift_model::reference_sequence;
 
 use super::Subject;
-use crate::backend::{Backend, Renderer};
+use crate::backend::Backend;
 use crate::chart::{self, Anchor, Axis, Canvas, Color, Font, Frame, MARGIN, Rect};
 use crate::cosim::comparison::Powers;
 use crate::exit::refuse;
+use crate::render::Renderer;
 use crate::{console, sending};
 
 const SIDE: f64 = 250.0;

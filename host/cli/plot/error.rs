@@ -4,10 +4,10 @@ use uplift_lte::Grid;
 use uplift_receiver::Demodulator;
 
 use super::Subject;
-use crate::backend::Renderer;
 use crate::chart::{Canvas, Chart, Point, Series, Style};
 use crate::console;
 use crate::cosim::comparison::{Powers, decibels};
+use crate::render::Renderer;
 use crate::sigmf::FULL_SCALE;
 
 pub fn draw(subject: &Subject, has_waveform: bool) -> anyhow::Result<Canvas> {

@@ -12,13 +12,14 @@ use uplift_driver::{Settings, Survey};
 use uplift_lte::Subframe;
 use uplift_scenario::{Carrier, Scenario};
 
-use crate::backend::{Backend, Renderer, Target};
+use crate::backend::{Backend, Target};
 use crate::build_options::BuildOptions;
 use crate::chart::Format;
 use crate::console::{count, outln};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
 use crate::output::{self, Outputs};
+use crate::render::Renderer;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,23 +1,24 @@
 //! `uplift run`: a scenario to its grid and waveform, one subframe at a time.
 
+mod metadata;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use serde_json::json;
 use uplift_driver::Settings;
-use uplift_lte::{Cell, Subframe, Transmission};
 use uplift_scenario::{Carrier, Scenario};
 
-use crate::backend::{Backend, Levels, Renderer, Saturation, Target};
+use crate::backend::{Backend, Target};
 use crate::build_options::BuildOptions;
 use crate::console::{self, count, outln};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
+use crate::levels::{Levels, Saturation};
 use crate::npy::GridWriter;
 use crate::output::{self, Outputs};
-use crate::sending;
-use crate::sigmf::{self, Annotation, Datatype, Description, FULL_SCALE, RecordingWriter};
+use crate::render::Renderer;
+use crate::sigmf::{self, Datatype, RecordingWriter};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -159,7 +160,7 @@ impl Job {
             grid = Some(GridWriter::new(file, [scenario.subframe_count(), ports, symbols, subcarriers]));
         }
         if let (Some(path), Some(gain)) = (&args.iq, settings.waveform_gain) {
-            let description = describe(args, scenario, index, gain);
+            let description = metadata::describe(args, scenario, index, gain);
             iq = Some(RecordingWriter::create(outputs, &name(path, true)?, &description)?);
         }
         if let Some(path) = &args.trace {
@@ -182,7 +183,7 @@ impl Job {
             }
             if let Some(recording) = &mut self.iq {
                 signal.iq.iter().enumerate().try_for_each(|(port, samples)| recording.write(port, samples))?;
-                annotate(recording, cell, number, &subframe)?;
+                metadata::annotate(recording, cell, number, &subframe)?;
             }
             transmissions += subframe.transmissions.len() as u64;
             if self.can_clip {
@@ -215,57 +216,6 @@ fn secondary(path: &Path, is_stem: bool) -> anyhow::Result<PathBuf> {
     let extension = path.extension().filter(|_| !is_stem);
     let stem = if is_stem { sigmf::stem(path) } else { path.with_extension("") };
     Ok(sigmf::appended(&stem, "-secondary").with_added_extension(extension.unwrap_or_default()))
-}
-
-fn describe(args: &Args, scenario: &Scenario, index: usize, gain: f64) -> Description {
-    let Carrier { cell, ports, .. } = scenario.carriers()[index];
-    let schemes = scenario.schemes();
-    let warning = if schemes.is_empty() { String::new() } else { format!(" NON-STANDARD: {}.", schemes.join(", ")) };
-    let (name, source) = (input::title(&args.scenario), args.backend.description());
-    Description {
-        datatype: args.iq_format,
-        ports,
-        sample_rate: cell.sample_rate(),
-        scale: gain / FULL_SCALE,
-        text: format!("LTE uplink of {name}: cell {}, {} PRB, from {source}.{warning}", cell.id, cell.n_rb),
-        more: json!({
-            "uplift:backend": args.backend,
-            "uplift:carrier": CarrierName::of(index),
-            "uplift:cell_id": cell.id,
-            "uplift:n_rb": cell.n_rb,
-            "uplift:first_tti": scenario.first_tti(),
-            "uplift:subframes": scenario.subframe_count(),
-            "uplift:non_standard": schemes,
-        }),
-    }
-}
-
-/// Annotates the transmissions of the run's subframe `number`.
-fn annotate(recording: &mut RecordingWriter, cell: &Cell, number: u64, subframe: &Subframe) -> anyhow::Result<()> {
-    let with_ports = |sent: &Transmission| (sent.ports(), annotation(cell, number, subframe.tti, sent));
-    let mut annotations: Vec<_> = subframe.transmissions.iter().map(with_ports).collect();
-    annotations.sort_by_key(|(_, annotation)| annotation.samples.start);
-    annotations.iter().try_for_each(|(ports, annotation)| recording.annotate(*ports, annotation))
-}
-
-fn annotation(cell: &Cell, number: u64, tti: u64, sent: &Transmission) -> Annotation {
-    let (symbols, subcarriers) = sent.footprint(cell, tti);
-    let sample = |symbol| number * cell.samples_per_subframe() as u64 + cell.symbol_start(symbol) as u64;
-    let hertz = |edge: usize| (edge as f64 - cell.subcarriers() as f64 / 2.0) * 15e3;
-    let mut label = format!("{} {}", input::ue_name(sent.rnti), sending::name(&sent.channel));
-    let mut more = json!({
-        "uplift:tti": tti,
-        "uplift:rnti": sent.rnti,
-        "uplift:channel": sent.channel.key(),
-        "uplift:gain_db": sent.gain_db,
-    });
-    let schemes = sent.schemes();
-    if !schemes.is_empty() {
-        label += " (non-standard)";
-        more["uplift:non_standard"] = schemes.into();
-    }
-    let band = [subcarriers.start, subcarriers.end].map(hertz);
-    Annotation { samples: sample(symbols.start)..sample(symbols.end), band, label, more }
 }
 
 fn print(report: &Report) {
