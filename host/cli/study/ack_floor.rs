@@ -58,7 +58,7 @@ fn errors(bench: &Bench, cell: &Cell) -> anyhow::Result<(Table, Chart)> {
         &conditions,
         ["scheme", "missed ACK % at 45 dB", "SNR dB for 1 % missed ACK", "SNR dB for 10 % block error"],
     );
-    let mut sweep = bench.sweep(snrs(10.0, 5.0, 8));
+    let mut sweep = bench.sweep(snrs(0.0, 1.5, 31));
     sweep.antennas = 4;
     let mut curves = Vec::new();
     for variant in VARIANTS {
@@ -66,8 +66,10 @@ fn errors(bench: &Bench, cell: &Cell) -> anyhow::Result<(Table, Chart)> {
         let results = bench.measure(variant.0, &Link::new(cell, &[subframe], "EPA5".parse()?)?, &sweep)?;
         let needed = [(Metric::MissedAck, 0.01), (Metric::BlockError, 0.1)];
         let needed = needed.map(|(metric, limit)| Field::number(results.snr_for(metric, limit), 1));
-        table
-            .add(variant.0, std::iter::once(Field::percent(&results.points[7].total, Metric::MissedAck)).chain(needed));
+        table.add(
+            variant.0,
+            std::iter::once(Field::percent(&results.points[30].total, Metric::MissedAck)).chain(needed),
+        );
         curves.push(error_curve(variant.0, &results, Metric::MissedAck, None));
     }
     Ok((table, error_chart("ACK with and without the floor", &conditions, "missed ACK", curves)))

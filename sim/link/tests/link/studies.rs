@@ -51,6 +51,19 @@ fn without_the_floor_the_ack_code_loses_all_distance() {
 }
 
 #[test]
+fn the_floor_keeps_a_distance_for_every_payload_of_the_32_o_code() {
+    let distances = |floor| {
+        (3..=11).map(move |bits| {
+            let mut pusch = two_blocks(1, 4);
+            (pusch.uci.ack, pusch.uci.beta_ack, pusch.scheme.uci_floor) = (Bits::zeros(bits), 0, floor);
+            ack_distance(&Cell::new(1, 6), &pusch).unwrap().1
+        })
+    };
+    assert_eq!(distances(UciFloor::None).collect::<Vec<_>>(), [2, 1, 1, 0, 0, 0, 0, 0, 0]);
+    assert_eq!(distances(UciFloor::Standard).collect::<Vec<_>>(), [2, 4, 4, 2, 5, 5, 4, 6, 4]);
+}
+
+#[test]
 fn a_flat_channel_is_estimated_to_the_noise_over_the_pilots_in_a_window() {
     // 48 pilots of a quarter of the power each.
     let errors =
