@@ -8,7 +8,7 @@ use rustfft::FftPlanner;
 use super::Subject;
 use crate::chart::{Canvas, Chart, Color, Point, Series, Style};
 use crate::console;
-use crate::cosim::decibels;
+use crate::cosim::comparison::decibels;
 
 /// How far below the peak the picture reaches at most, in dB.
 const DEPTH_DB: f64 = 90.0;
