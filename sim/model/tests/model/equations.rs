@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use uplift_coding::Encoder;
-use uplift_lte::{Cell, Complex64, CyclicPrefix, Modulation, PucchFormat, Transmission, legal_widths};
+use uplift_lte::{Cell, Complex64, CyclicPrefix, Grid, Modulation, PucchFormat, Transmission, legal_widths};
 use uplift_model::{ScFdma, constellation};
 
 use crate::{correlation, distance, occupied, pucch, pusch, render, with};
