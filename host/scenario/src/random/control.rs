@@ -114,7 +114,7 @@ impl Dice {
         });
         Inline::new()
             .with("report", reports)
-            .with("with_ack", self.one_in(2))
+            .with("with_ack", !self.one_in(4))
             .with("with_ack_format3", self.one_in(2))
             .with("with_ack_format45", self.one_in(2))
             .maybe("format4", self.sometimes(4, Self::format4))

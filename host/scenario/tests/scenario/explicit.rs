@@ -24,7 +24,7 @@ pub fn grids(model: &mut Model, scenario: &Scenario) -> Vec<Grid> {
 fn the_explicit_form_of_any_scenario_gives_the_same_grid() {
     let mut model = Model::new();
     let mut seen = BTreeSet::new();
-    for text in examples().into_iter().chain((0..200).map(random_scenario)) {
+    for text in examples().into_iter().chain((0..300).map(random_scenario)) {
         let scenario = load(&text);
         let explicit_text = written_out(&scenario);
         to_json(&explicit_text);
