@@ -23,7 +23,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let build = args.build.build()?;
-    let verilog = format!("{}\n{}", header(build), uplift_core::verilog(build));
+    let verilog = [header(build), waivers("off"), uplift_core::verilog(build), waivers("on")].join("\n");
     if output::is_stream(&args.output) {
         return output::write_file(&args.output, verilog);
     }
@@ -53,13 +53,21 @@ fn header(build: Build) -> String {
     )
 }
 
+/// rust-hdl writes 32-bit literals, and the core has no delays that would need a time scale.
+fn waivers(switch: &str) -> String {
+    ["WIDTH", "TIMESCALEMOD"].map(|warning| format!("/* verilator lint_{switch} {warning} */\n")).concat()
+}
+
 fn fusesoc_core(verilog: &Path, build: Build) -> String {
     // A JSON string is a YAML string, whatever the user put in it.
     let file = json!(crate::input::title(verilog));
+    // Named after the file, so that several builds can stand in one library.
+    let stem = verilog.file_stem().unwrap_or_default().to_string_lossy();
+    let name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
     let description = json!(format!("LTE-Advanced uplink transmitter: {}", describe(build)));
     format!(
         "CAPI=2:
-name: \"uplift:lte:{TOP}:{VERSION}\"
+name: \"uplift:lte:{name}:{VERSION}\"
 description: {description}
 
 filesets:
@@ -78,7 +86,6 @@ targets:
     flow: lint
     flow_options:
       tool: verilator
-      verilator_options: [-Wno-WIDTH]
 "
     )
 }

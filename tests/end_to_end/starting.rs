@@ -32,9 +32,8 @@ fn verilog_stands_alone_and_has_a_fusesoc_core() {
     assert!(verilog.contains("uplift verilog --ports 1 --max-prb 6 --no-waveform\n"));
     assert!(!verilog.contains("$readmem") && !verilog.contains("`include"));
     assert!(core.starts_with("CAPI=2:\n") && core.contains("- \"tx:#1.v\"\n"), "{core}");
-    folder
-        .shell("cp tx*.v core.v; ${VERILATOR:-verilator} --lint-only -Wno-WIDTH --top-module uplift_core core.v")
-        .expect(0);
+    assert!(core.contains("uplift:lte:tx__1:"), "{core}");
+    folder.shell("cp tx*.v core.v; ${VERILATOR:-verilator} --lint-only --top-module uplift_core core.v").expect(0);
 }
 
 #[test]

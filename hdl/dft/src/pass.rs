@@ -26,7 +26,7 @@ pub(crate) struct Pass {
     pub limit: Signal<Out, Count>,
     pub next_frames: Source<Frame>,
     pub next_write: Signal<Out, Access>,
-    /// For the next ring. The last pass has none, and drives it with zeros.
+    /// For the next ring. The last pass has none, and this then means nothing.
     pub next_data: Signal<Out, Sample>,
     pub next_limit: Signal<In, Count>,
     /// The butterfly's output, with `next_write`.
@@ -151,8 +151,8 @@ impl Logic for Pass {
         self.next_write.next.last = self.destination.q.val().ends_block;
         self.ends_frame.next = self.destination.q.val().ends_frame;
 
-        self.rescaled.next.re = 0.into();
-        self.rescaled.next.im = 0.into();
+        // Not a constant, since a block that reads no signal never runs in an event-driven simulator.
+        self.rescaled.next = self.write_data.val();
         for i in 0..self.rescale_re.len() {
             self.rescale_re[i].clock.next = self.clock.val();
             self.rescale_re[i].choice.next = self.destination.q.val().shift;
