@@ -77,7 +77,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let settings = levels.settings(&scenario, index, args.only != Some(Stream::Waveform), waveform)?;
     let mut translator = backend::translator(carrier, build, settings)?;
 
-    let mut outputs = Outputs::sparing(&args.scenario);
+    let mut outputs = Outputs::sparing(&args.scenario, &scenario);
     let mut file = outputs.create(&args.output)?.only_result(true);
     let (subframes, iq_gain) = (scenario.subframe_count(), settings.waveform_gain);
     let mut report = Report { subframes, ports: carrier.ports, grid_scale, iq_gain, ..Report::default() };

@@ -42,7 +42,7 @@ fn every_command_refuses_a_bad_scenario() {
 
 #[test]
 fn arguments_that_cannot_be_met_are_refused() {
-    let cases: [(&str, &[&str]); 21] = [
+    let cases: [(&str, &[&str]); 23] = [
         ("run CA --grid grid.npy --iq missing/iq", &["missing/iq.sigmf-data", "folder"]),
         ("run CA --grid examples", &["examples", "folder"]),
         ("run CA --iq examples/", &["--iq examples/", "stem"]),
@@ -60,7 +60,9 @@ fn arguments_that_cannot_be_met_are_refused() {
         ("cosim CA --max-prb 15", &["n_rb = 25", "15 PRB"]),
         ("export examples/mimo-20mhz.toml -o words.hex --ports 2", &["ports = 4", "ports = 2"]),
         ("verilog -o core.v --ports 3", &["3", "1, 2 or 4"]),
-        ("plan CA --tti 900", &["--tti", "4 to"]),
+        ("plan CA --tti 900", &["--tti 900", "4 to"]),
+        ("plan CA --explicit plan.json", &["plan.json", "TOML"]),
+        ("export CA -o words.hex --grid-scale 2 --iq-gain 99999", &["--iq-gain 99999", "2 to 32766"]),
         ("plan CA --ue 9", &["0x0009", "0x0046"]),
         ("plot grid CA -o grid.jpg", &["grid.jpg", ".svg or .png"]),
         ("example carrier-agregation", &["carrier-aggregation"]),
@@ -69,6 +71,19 @@ fn arguments_that_cannot_be_met_are_refused() {
     for (arguments, words) in cases {
         assert_refused(&folder, &arguments.replace("CA", "examples/carrier-aggregation.toml"), words);
     }
+}
+
+#[test]
+fn no_output_replaces_a_data_file() {
+    let folder = Folder::with(
+        "cell = { id = 1, n_rb = 6 }\n[[ue]]\nrnti = 1\n\
+         subframe = { tti = 0, pusch = { prbs = [[0, 1]], tb = { mcs = 0, data = { file = 'data.bin' } } } }",
+    );
+    folder.write("data.bin", "ab");
+    for command in ["run s.toml --grid", "export s.toml -o", "plan s.toml --explicit", "link s.toml --snr 0 --csv"] {
+        folder.run(&format!("{command} ./data.bin")).expect(2).saying(&["data.bin", "input"]);
+    }
+    assert_eq!(folder.text("data.bin"), "ab");
 }
 
 #[test]

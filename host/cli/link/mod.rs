@@ -3,14 +3,15 @@
 mod merge;
 mod report;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use uplift_driver::{Driver, Settings};
 use uplift_link::{ChannelModel, Link, Results, Shard, Sweep, TransmitError};
 use uplift_model::Model;
+use uplift_scenario::Scenario;
 
 pub use self::report::{error_curve, label};
-use crate::backend::Target;
+use crate::backend::{Backend, Target};
 use crate::build_options::BuildOptions;
 use crate::chart::Format;
 use crate::console::{self, note, warning};
@@ -99,15 +100,19 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         refuse!("only one of --output, --csv, --plot and --json can use standard output");
     }
     let format = args.plot.as_deref().map(Format::of).transpose()?.unwrap_or(Format::Svg);
-    let mut outputs = args.trials.scenario.as_deref().map_or_else(Outputs::new, Outputs::sparing);
+    args.output.iter().try_for_each(|path| output::refuse_ending(path, "csv", "--output writes JSON; use --csv"))?;
+    let source = args.trials.scenario.as_deref();
+    let scenario = source.map(input::load).transpose()?;
+    let sparing = |(source, scenario)| Outputs::sparing(source, scenario);
+    let mut outputs = source.zip(scenario.as_ref()).map_or_else(Outputs::new, sparing);
     let [json, csv, plot] = paths.map(|path| path.as_deref().map(|path| outputs.create(path)).transpose());
     let files = [json?, csv?, plot?];
 
-    let results = match &args.trials.scenario {
-        Some(path) => args.trials.simulate(path, args.build)?,
+    let results = match &scenario {
+        Some(scenario) => args.trials.simulate(scenario, args.build)?,
         None => merge::read_all(&args.merge)?,
     };
-    let title = args.trials.scenario.as_deref().map_or_else(|| "Merged shards".to_owned(), input::title);
+    let title = source.map_or_else(|| "Merged shards".to_owned(), input::title);
     let contents: [&dyn Fn() -> anyhow::Result<Vec<u8>>; 3] = [
         &|| Ok([serde_json::to_vec_pretty(&console::versioned(&report::json(&results)))?, b"\n".into()].concat()),
         &|| Ok(report::csv(&results).into()),
@@ -135,14 +140,12 @@ impl Trials {
         Ok(sweep)
     }
 
-    fn simulate(&self, path: &Path, build: BuildOptions) -> anyhow::Result<Results> {
-        use crate::backend::Backend;
+    fn simulate(&self, scenario: &Scenario, build: BuildOptions) -> anyhow::Result<Results> {
         let sweep = self.sweep()?;
         let target = Target::new([Backend::Model, Backend::Rtl][self.backend as usize], None, build)?;
-        let scenario = input::load(path)?;
-        let carrier = self.carrier.index(&scenario)?;
+        let carrier = self.carrier.index(scenario)?;
         target.check(&scenario.carriers()[carrier], Settings::default())?;
-        let link = Link::of_scenario(&scenario, carrier, self.channel).bad_input()?;
+        let link = Link::of_scenario(scenario, carrier, self.channel).bad_input()?;
         point_out_limits(&link, &sweep);
 
         let trials = sweep.shard.trials(sweep.trials);

@@ -6,12 +6,14 @@
 
 mod staging;
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
+use uplift_scenario::Scenario;
 
 use crate::exit::{ClosedPipe, OrBadInput, refuse};
 use staging::Staged;
@@ -39,9 +41,10 @@ impl Outputs {
         Self::default()
     }
 
-    /// Outputs that refuse to overwrite `input`.
-    pub fn sparing(input: &Path) -> Self {
-        Self { inputs: Vec::from_iter(input.canonicalize()), ..Self::default() }
+    /// Outputs that refuse to overwrite the scenario in the file `source`, or its data files.
+    pub fn sparing(source: &Path, scenario: &Scenario) -> Self {
+        let inputs: BTreeSet<_> = scenario.data_files().chain([source]).collect();
+        Self { inputs: inputs.into_iter().flat_map(Path::canonicalize).collect(), ..Self::default() }
     }
 
     /// Starts the file `path`; `-` is standard output. A path that cannot be written is bad input, so call this before
@@ -140,6 +143,14 @@ pub fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> anyhow::Result<()>
     file.write(contents)?;
     outputs.finish(file)?;
     outputs.commit()
+}
+
+/// Refuses a name that promises another kind of file than the one that would be written.
+pub fn refuse_ending(path: &Path, ending: &str, reason: &str) -> anyhow::Result<()> {
+    if path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending)) {
+        refuse!("{} is not allowed: expected another ending, since {reason}", path.display());
+    }
+    Ok(())
 }
 
 /// Whether `path` is standard output.

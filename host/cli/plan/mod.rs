@@ -111,7 +111,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn write_explicit(scenario: &Scenario, source: &Path, path: &Path) -> anyhow::Result<()> {
-    let mut outputs = Outputs::sparing(source);
+    output::refuse_ending(path, "json", "--explicit writes TOML")?;
+    let mut outputs = Outputs::sparing(source, scenario);
     let mut file = outputs.create(path)?.only_result(true);
     // The limit on a scenario's size bounds this.
     let mut text = Vec::new();

@@ -87,8 +87,9 @@ struct Subject {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let path = args.output.clone().unwrap_or_else(|| format!("{}.svg", args.picture.name()).into());
     let format = Format::of(&path)?;
-    let subject = Subject::new(&args)?;
-    let mut outputs = Outputs::sparing(&args.scenario);
+    let scenario = input::load(&args.scenario)?;
+    let subject = Subject::new(&args, &scenario)?;
+    let mut outputs = Outputs::sparing(&args.scenario, &scenario);
     let mut file = outputs.create(&path)?.only_result(true);
     let canvas = match args.picture {
         Picture::Grid => grid::draw(&subject),
@@ -106,7 +107,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 impl Subject {
-    fn new(args: &Args) -> anyhow::Result<Self> {
+    fn new(args: &Args, scenario: &Scenario) -> anyhow::Result<Self> {
         let backend = match (args.picture, args.backend) {
             (Picture::Grid, Some(_)) => refuse!("the grid picture is the same for every backend: leave out --backend"),
             (Picture::Error, Some(Backend::Model)) => {
@@ -116,10 +117,9 @@ impl Subject {
             (_, backend) => backend.unwrap_or(Backend::Model),
         };
         let target = Target::new(backend, args.device.as_deref(), args.build)?;
-        let scenario = input::load(&args.scenario)?;
-        let index = args.carrier.index(&scenario)?;
+        let index = args.carrier.index(scenario)?;
         let (name, carrier) = (input::title(&args.scenario), scenario.carriers()[index]);
-        Ok(Self { name, carrier, subframes: busy_subframes(args, &scenario, index)?, backend, target })
+        Ok(Self { name, carrier, subframes: busy_subframes(args, scenario, index)?, backend, target })
     }
 
     /// The grid, and if asked for the waveform at the highest gain that cannot clip.

@@ -107,7 +107,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     };
 
     // Everything that can be refused is, before the first subframe.
-    let mut outputs = Outputs::sparing(&args.scenario);
+    let mut outputs = Outputs::sparing(&args.scenario, &scenario);
     let prepare = |index| Job::prepare(&args, &scenario, index, &carriers, &target, &mut outputs);
     let jobs = carriers.clone().map(prepare).collect::<anyhow::Result<Vec<_>>>()?;
     let carriers = jobs.into_iter().map(|job| job.run(&scenario, &target, &mut outputs)).collect::<Result<_, _>>()?;

@@ -14,6 +14,7 @@ use crate::keys::table::Context;
 use crate::limits::MAX_FILE_BYTES;
 use crate::rehearsal::{Findings, rehearse};
 use crate::span::Span;
+use crate::stream::Stream;
 use crate::syntax::{self, Node};
 use crate::{Error, Subframes, Ue, Warning};
 
@@ -83,6 +84,13 @@ impl Scenario {
     /// The non-standard schemes in use, sorted, each as its key or as `key=value`. Empty for a standard signal.
     pub fn schemes(&self) -> &[String] {
         &self.schemes
+    }
+
+    /// The files from which payloads are read, each as often as it is named.
+    #[doc(hidden)]
+    pub fn data_files(&self) -> impl Iterator<Item = &Path> {
+        let draws = self.ues.iter().flat_map(|ue| &ue.keys.subframe).flat_map(|entry| entry.payloads().0);
+        draws.filter_map(|draw| if let Stream::File(file) = draw.stream { Some(file.path.as_path()) } else { None })
     }
 
     /// The run from its start, silent subframes too, in memory that does not grow with its length.
