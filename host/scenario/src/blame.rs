@@ -65,5 +65,5 @@ pub(crate) fn place_in_ue(fault: Fault, table: usize) -> Fault {
 
 /// Says which copy a fault is in, since they all share one table.
 pub(crate) fn noting_copy(fault: Fault, keys: &UeKeys) -> Fault {
-    if keys.copies.is_some() { fault.noting(format_args!("in the copy with RNTI {}", keys.rnti)) } else { fault }
+    if keys.copies.is_some() { fault.noting(format_args!("in the copy with RNTI {:#06x}", keys.rnti)) } else { fault }
 }

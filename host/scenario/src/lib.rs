@@ -28,6 +28,7 @@
 
 mod agenda;
 mod blame;
+mod collisions;
 mod error;
 mod explicit;
 mod fault;

@@ -8,6 +8,7 @@ use uplift_lte::{Channel, ChannelRef};
 use crate::Ue;
 use crate::agenda::{Agenda, Due};
 use crate::blame::noting_copy;
+use crate::collisions::Collisions;
 use crate::fault::{Checked, Fault, Step};
 use crate::limits::{MAX_UE_SUBFRAMES, MAX_WARNINGS};
 use crate::span::Span;
@@ -35,14 +36,14 @@ struct Record {
 pub(crate) fn rehearse(ues: &[Ue], carriers: &[Carrier], span: Span) -> Checked<Findings> {
     check_effort(ues, span)?;
     let mut findings = Findings::default();
-    let mut rntis = HashMap::new();
+    let (mut rntis, mut collisions) = (HashMap::new(), Collisions::new(span.first));
     for (index, ue) in ues.iter().enumerate() {
         if let Some(other) = rntis.insert(ue.rnti(), ue.table) {
             let shared =
                 Fault::at("rnti", format!("ue[{other}] has RNTI {} too, and so the same scrambling", ue.rnti()));
             findings.warn(shared.under_item("ue", ue.table));
         }
-        let record = findings.rehearse_ue(ue, carriers, Agenda::new(ue.firsts(index, span)))?;
+        let record = findings.rehearse_ue(ue, carriers, Agenda::new(ue.firsts(index, span)), &mut collisions)?;
         findings.close(ue, &record)?;
     }
     if carriers.len() > 1 && findings.ports[1] == 0 {
@@ -73,7 +74,13 @@ impl Findings {
         }
     }
 
-    fn rehearse_ue(&mut self, ue: &Ue, carriers: &[Carrier], mut agenda: Agenda) -> Checked<Record> {
+    fn rehearse_ue(
+        &mut self,
+        ue: &Ue,
+        carriers: &[Carrier],
+        mut agenda: Agenda,
+        collisions: &mut Collisions,
+    ) -> Checked<Record> {
         let mut record = Record { sends: false, unused: ue.schemes.names() };
         let (mut due, mut all) = (Vec::new(), Vec::new());
         while agenda.take(&mut due).is_some() {
@@ -84,7 +91,10 @@ impl Findings {
             for (index, sent) in all.iter().enumerate() {
                 let place = |fault| noting_copy(ue.place(fault, sent, &due), &ue.keys);
                 let warnings = check(sent, &all[..index], &carriers[sent.carrier], due[0].tti).map_err(place)?;
-                warnings.into_iter().chain(check_company(sent, &all)).for_each(|warning| self.warn(place(warning)));
+                let collision =
+                    collisions.add(sent.carrier, &carriers[sent.carrier].cell, due[0].tti, &sent.transmission);
+                let doubts = check_company(sent, &all).into_iter().chain(collision);
+                warnings.into_iter().chain(doubts).for_each(|warning| self.warn(place(warning)));
                 self.ports[sent.carrier] = self.ports[sent.carrier].max(sent.transmission.ports());
                 record.sends = true;
                 record.unused.retain(|name| !sent.transmission.schemes().contains(name));

@@ -191,7 +191,7 @@ fn a_ue_has_one_of_each_channel_in_a_subframe() {
 fn a_fault_in_a_copy_says_which() {
     let copies = "copies = 200\nsubframe = [{ tti = 0, pucch = { format = 3, bits = '1', resource = { first = 0 } } }]";
     assert_refused(&with_ue(copies), "ue[0].subframe[0].pucch.resource", "= 125: expected 0 to 124");
-    assert_refused(&with_ue(copies), "ue[0].subframe[0].pucch.resource", "RNTI 195");
+    assert_refused(&with_ue(copies), "ue[0].subframe[0].pucch.resource", "RNTI 0x00c3");
     assert_refused(&with_ue(&copies.replace("copies = 200", "")), "ue[0].subframe[0].pucch.resource", "`copies`");
     assert_refused(&with_ue(copies).replace("70", "65500"), "ue[0].rnti", "65535");
 }
@@ -199,7 +199,9 @@ fn a_fault_in_a_copy_says_which() {
 #[test]
 fn what_is_legal_but_hopeless_gets_one_warning() {
     let hopeless = "pusch = { prbs = [0, 2], shortened = true, tb = [{ mcs = 28, data = { pn = 9 } }] }";
-    let scenario = load(&with_ue(&format!("copies = 3\n[[ue.subframe]]\ntti = 0\nperiod = 1\ncount = 9\n{hopeless}")));
+    let scenario = load(&with_ue(&format!(
+        "copies = 3\n[[ue.subframe]]\ntti = {{ first = 0, step = 9 }}\nperiod = 1\ncount = 9\n{hopeless}"
+    )));
     let [warning] = scenario.warnings() else { panic!("{:?}", scenario.warnings()) };
     assert!(
         warning.to_string().contains("line 9, column 50: ue[0].subframe[0].pusch.tb[0]: has code rate"),
@@ -221,6 +223,32 @@ fn what_is_probably_not_meant_gets_a_warning() {
     for (keys, words) in doubtful {
         let scenario = load(&with_ue(&keys));
         assert!(matches!(scenario.warnings(), [only] if only.to_string().contains(words)), "{:?}", scenario.warnings());
+    }
+}
+
+#[test]
+fn ues_that_collide_get_a_warning() {
+    let pucch = |format, resource| format!("pucch = {{ format = '{format}', resource = {resource}, bits = '1' }}");
+    let pusch = |first, shift| {
+        format!("pusch = {{ prbs = [{first}, 1], cyclic_shift = {shift}, tb = {{ mcs = 0, data = '0000' }} }}")
+    };
+    let srs = |comb| format!("srs = {{ bandwidth_config = 7, comb = {comb} }}");
+    for (first, second, words) in [
+        (pucch("1a", 3), pucch("1a", 3), "a PUCCH resource"),
+        (pucch("1a", 3), pucch("1a", 4), ""),
+        (pucch("1a", 3), pucch("2", 0), "n_rb2"),
+        (pucch("1a", 3), pucch("3", 0), "two PUCCH formats"),
+        (pucch("1a", 3), pucch("3", 5), ""),
+        (pucch("1a", 3), pusch(0, 0), "a PUCCH and a PUSCH"),
+        (pusch(0, 0), pucch("3", 5), "a PUCCH and a PUSCH"),
+        (pusch(2, 0), pusch(2, 0), "DMRS"),
+        (pusch(2, 0), pusch(2, 1), ""),
+        (srs(0), srs(0), "a comb"),
+        (srs(0), srs(1), ""),
+    ] {
+        let keys = format!("subframe = {{ tti = 0, {first} }}\n[[ue]]\nrnti = 71\nsubframe = {{ tti = 0, {second} }}");
+        let warnings: String = load(&with_ue(&keys)).warnings().iter().map(ToString::to_string).collect();
+        assert!(warnings.contains(words) && warnings.contains("UE 0x0046") != words.is_empty(), "{keys}: {warnings}");
     }
 }
 
