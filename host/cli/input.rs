@@ -34,7 +34,7 @@ pub fn ue_name(rnti: u16) -> String {
     format!("UE {rnti:#06x}")
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum CarrierName {
     /// The carrier of [cell]
@@ -77,8 +77,9 @@ pub fn parse_ttis(text: &str) -> Result<RangeInclusive<u64>, String> {
 pub fn window(scenario: &Scenario, asked: Option<&RangeInclusive<u64>>) -> anyhow::Result<RangeInclusive<u64>> {
     let (first, last) = (scenario.first_tti(), scenario.first_tti() + scenario.subframe_count() - 1);
     let window = asked.map_or(first..=last, |asked| first.max(*asked.start())..=last.min(*asked.end()));
-    if window.is_empty() {
-        refuse!("--tti lies outside the run: expected {first} to {last}");
+    if let Some(asked) = asked.filter(|_| window.is_empty()) {
+        let nearest = if *asked.end() < first { asked.end() } else { asked.start() };
+        refuse!("--tti {nearest} lies outside the run: expected {first} to {last}");
     }
     Ok(window)
 }

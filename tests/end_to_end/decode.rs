@@ -65,6 +65,22 @@ fn the_payload_comes_from_the_recording_and_not_from_the_scenario() {
 }
 
 #[test]
+fn a_failure_that_has_a_known_cause_names_it() {
+    let folder = recorded();
+    folder.write("s.toml", TWO_SUBFRAMES.replace("id = 3", "id = 4"));
+    folder.run("decode s.toml s").expect(1).saying(&["made for cell 3", "has cell 4"]);
+    folder.write("s.toml", format!("run = {{ first_tti = 3 }}{TWO_SUBFRAMES}"));
+    folder.run("decode s.toml s --tti 3").expect(2).saying(&["starts at tti 4", "nothing to decode"]);
+
+    folder.ok("run examples/two-pucch-groups.toml --iq two");
+    folder.run("decode examples/two-pucch-groups.toml two-secondary").expect(2).saying(&["--carrier secondary"]);
+
+    folder.write("s.toml", TWO_SUBFRAMES.replace(r#"mcs = 2, data = "c0ffee01""#, "mcs = 24, rv = 2, data.pn = 9"));
+    folder.ok("run s.toml --iq again");
+    folder.run("decode s.toml again").expect(1).saying(&["does not combine"]);
+}
+
+#[test]
 fn a_recording_that_does_not_fit_is_refused() {
     let folder = recorded();
     let samples = folder.read("s.sigmf-data");

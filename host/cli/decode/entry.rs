@@ -45,6 +45,9 @@ pub struct Entry {
     /// `None` for a block that failed its CRC.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     blocks: Vec<Option<Block>>,
+    /// Whether one of those has a redundancy version other than 0.
+    #[serde(skip)]
+    pub lost_retransmission: bool,
 }
 
 #[derive(Serialize)]
@@ -71,7 +74,10 @@ impl Entry {
             let hex: String = data.iter().take(shown).map(|byte| format!("{byte:02x}")).collect();
             Block { bits: 8 * data.len(), data: hex + if data.len() > shown { "..." } else { "" } }
         };
+        let lost_retransmission = matches!(&sent.channel, Channel::Pusch(pusch)
+            if pusch.tb.iter().zip(&message.blocks).any(|(block, data)| block.rv != 0 && data.is_none()));
         Self {
+            lost_retransmission,
             tti,
             rnti: sent.rnti,
             channel: sending::name(channel),

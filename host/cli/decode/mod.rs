@@ -13,10 +13,13 @@ use uplift_receiver::{Demodulator, MAX_ANTENNAS, Receiver};
 use uplift_scenario::{PlannedSubframe, Scenario};
 
 use self::entry::{Entry, Verdict};
-use crate::console::{self, count, outln};
+use crate::console::{self, count, note, outln, warning};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
-use crate::sigmf::{self, Recording};
+use crate::sigmf::{self, Origin, Recording};
+
+pub const NO_COMBINING: &str = "the receiver does not combine retransmissions, and at a high code rate a block with an rv \
+                                other than 0 cannot be decoded on its own";
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,6 +55,8 @@ struct Report {
     errors: u64,
     worst_evm_percent: Option<f64>,
     transmissions: Vec<Entry>,
+    #[serde(skip)]
+    lost_retransmission: bool,
 }
 
 pub fn run(mut args: Args) -> anyhow::Result<()> {
@@ -62,6 +67,7 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
     input::check_ue(&scenario, args.ue)?;
     let cell = &scenario.carriers()[carrier].cell;
     let recording = Recording::open_all(&args.recording)?;
+    check_origin(recording.origin, &args, cell, scenario.first_tti())?;
     check_kind(&recording, cell)?;
     check_length(&recording, cell, args.offset, scenario.first_tti()..=*window.end())?;
 
@@ -87,6 +93,20 @@ impl Args {
             self.recording.rotate_right(1);
         }
     }
+}
+
+/// Says why nothing will decode, where one of our own recordings knows.
+fn check_origin(origin: Origin, args: &Args, cell: &Cell, first_tti: u64) -> anyhow::Result<()> {
+    if let Some(found) = origin.carrier.filter(|&found| found != args.carrier).map(CarrierName::as_str) {
+        refuse!("the recording is of the {found} carrier: give --carrier {found}, or name the other recording");
+    }
+    if let Some(id) = origin.cell_id.filter(|&id| id != cell.id) {
+        warning!("the recording was made for cell {id}, and the scenario has cell {}", cell.id);
+    }
+    if let Some(tti) = origin.first_tti.filter(|&tti| tti != first_tti && args.offset == 0) {
+        warning!("the recording starts at tti {tti} and the scenario at tti {first_tti}; --offset lines them up");
+    }
+    Ok(())
 }
 
 fn check_kind(recording: &Recording, cell: &Cell) -> anyhow::Result<()> {
@@ -153,10 +173,14 @@ impl Report {
     fn count(&mut self, entry: &Entry) {
         self.expected += 1;
         self.errors += u64::from(entry.verdict != Verdict::Ok);
+        self.lost_retransmission |= entry.lost_retransmission;
         self.worst_evm_percent = self.worst_evm_percent.into_iter().chain(entry.evm_percent).reduce(f64::max);
     }
 
     fn conclude(&self, json: bool) -> anyhow::Result<()> {
+        if self.expected == 0 {
+            refuse!("there is nothing to decode: no UE that was asked for sends in those subframes on this carrier");
+        }
         let expected = count(self.expected, "transmission");
         if json {
             console::print_json(self)?;
@@ -167,6 +191,9 @@ impl Report {
                 self.expected - self.errors,
                 count(self.antennas, "antenna")
             );
+        }
+        if self.lost_retransmission {
+            note!("{NO_COMBINING}");
         }
         if self.errors > 0 {
             bail!("{} of {expected} did not decode as the scenario has them", self.errors);

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
 
-pub use reader::Recording;
+pub use reader::{Origin, Recording};
 pub use writer::{Annotation, Description, RecordingWriter};
 
 /// The sample steps of a 16-bit file at full scale.

@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::{DATA, META, appended, port_stem, stem};
 use crate::exit::OrBadInput;
+use crate::input::CarrierName;
 
 const MOST_CHANNELS: usize = 8;
 
@@ -19,8 +20,21 @@ pub struct Recording {
     pub sample_rate: f64,
     /// Samples in each channel.
     pub samples: u64,
+    /// What its first file says of the run that made it.
+    pub origin: Origin,
     position: u64,
     files: Vec<DataFile>,
+}
+
+/// The keys by which one of our own recordings can be matched with its scenario.
+#[derive(Clone, Copy, Deserialize)]
+pub struct Origin {
+    #[serde(rename = "uplift:carrier")]
+    pub carrier: Option<CarrierName>,
+    #[serde(rename = "uplift:cell_id")]
+    pub cell_id: Option<usize>,
+    #[serde(rename = "uplift:first_tti")]
+    pub first_tti: Option<u64>,
 }
 
 impl Recording {
@@ -60,7 +74,7 @@ impl Recording {
         if let Some(odd) = files.iter().find(|f| (f.samples, f.sample_rate) != (first.samples, first.sample_rate)) {
             bail!("{}, but {}: one is cut short or from another recording", describe(first), describe(odd));
         }
-        Ok(Self { sample_rate: first.sample_rate, samples: first.samples, position: 0, files })
+        Ok(Self { sample_rate: first.sample_rate, samples: first.samples, origin: first.origin, position: 0, files })
     }
 }
 
@@ -103,6 +117,8 @@ struct Global {
     trailing_bytes: u64,
     #[serde(rename = "uplift:ports")]
     ports: Option<usize>,
+    #[serde(flatten)]
+    origin: Origin,
 }
 
 #[derive(Deserialize)]
@@ -181,6 +197,7 @@ struct DataFile {
     samples: u64,
     sample_rate: f64,
     ports: Option<usize>,
+    origin: Origin,
 }
 
 impl DataFile {
@@ -188,7 +205,7 @@ impl DataFile {
         let meta_path = appended(stem, META);
         let in_meta = || meta_path.display().to_string();
         let Meta { global, captures } = Meta::read(&meta_path).with_context(in_meta)?;
-        let Global { datatype, sample_rate, channels, dataset, trailing_bytes, ports } = global;
+        let Global { datatype, sample_rate, channels, dataset, trailing_bytes, ports, origin } = global;
         let (part, channels) = (Part::of(&datatype).with_context(in_meta)?, channels.unwrap_or(1));
         let header_bytes = captures.first().map_or(0, |capture| capture.header_bytes);
 
@@ -202,7 +219,7 @@ impl DataFile {
             bail!("{name} is cut short: its {} bytes do not hold a whole number of {datatype} samples", found.len());
         };
         let file = File::open(&path).context(name)?;
-        Ok(Self { path, file, part, channels, header_bytes, samples: bytes / stride, sample_rate, ports })
+        Ok(Self { path, file, part, channels, header_bytes, samples: bytes / stride, sample_rate, ports, origin })
     }
 
     fn read(&mut self, start: u64, count: usize) -> anyhow::Result<Vec<Vec<Complex64>>> {
