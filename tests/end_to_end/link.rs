@@ -54,14 +54,26 @@ fn the_core_gives_the_errors_that_the_model_gives() {
 }
 
 #[test]
+fn results_name_their_schemes_and_a_curve_without_errors() {
+    let folder = Folder::new();
+    let result = folder.json("link examples/scheme.toml --snr 40 --trials 1e1 --plot quiet.svg");
+    assert_eq!(result["setup"]["non_standard"][0], "format3_covers=unpaired");
+    let plot = folder.text("quiet.svg");
+    assert!(plot.contains("NON-STANDARD") && plot.contains("missed ACK (no errors)"), "{plot}");
+}
+
+#[test]
 fn bad_options_are_refused() {
     let folder = Folder::new();
     for (options, words) in [
         ("--snr 0 --channel EPA", ["\"EPA\"", "EVA70"]),
         ("--snr 99", ["99", "-60 to 80"]),
         ("--snr 0:1:5", ["0:1:5", "range"]),
-        ("--snr 0 --trials 0", ["trials = 0", "1 to"]),
-        ("--snr 0 --antennas 5", ["antennas = 5", "1 to 4"]),
+        ("--snr 0 --trials 0", ["--trials 0", "1 to"]),
+        ("--snr 0 --antennas 5", ["--antennas 5", "1 to 4"]),
+        ("--snr 0,1 --step 2", ["--step", "range"]),
+        ("--snr 0 --trials 1.5", ["1.5", "whole number"]),
+        ("--snr 0 -o rates.csv", ["rates.csv", "--csv"]),
         ("--snr 0 --shard 0/4", ["0/4", "from 1"]),
         ("--snr 0 --merge a.json", ["--merge", "cannot be used"]),
     ] {

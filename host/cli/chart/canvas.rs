@@ -18,9 +18,12 @@ impl Color {
     pub const RULE: Self = Self(0xe1e4e8);
     pub const PAPER: Self = Self(0xffffff);
 
+    /// After so many series, the colours come round again.
+    pub const DISTINCT: usize = 10;
+
     /// The colour of the `index`th series. The first six are Okabe and Ito's, which survive colour blindness.
     pub fn nth(index: usize) -> Self {
-        const PALETTE: [u32; 10] =
+        const PALETTE: [u32; Color::DISTINCT] =
             [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x6a51a3, 0x8c6d31, 0x7f9c1c, 0x525252];
         Self(PALETTE[index % PALETTE.len()])
     }

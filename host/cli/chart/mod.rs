@@ -30,10 +30,22 @@ pub enum Style {
     /// A line with a dot on every point.
     #[default]
     Marked,
+    /// The same with a dashed line, for a colour that is already taken.
+    MarkedDashed,
     Line,
     /// For theory and limits.
     Dashed,
     Dots,
+}
+
+impl Style {
+    fn is_dashed(self) -> bool {
+        matches!(self, Self::Dashed | Self::MarkedDashed)
+    }
+
+    fn has_dots(self) -> bool {
+        matches!(self, Self::Marked | Self::MarkedDashed | Self::Dots)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -66,9 +78,9 @@ impl Series {
 
     fn swatch(&self, canvas: &mut Canvas, (x, y): Xy, color: Color) {
         if self.style != Style::Dots {
-            canvas.line([(x - 11.0, y), (x + 11.0, y)], Pen { color, width: 1.7, dashed: self.style == Style::Dashed });
+            canvas.line([(x - 11.0, y), (x + 11.0, y)], Pen { color, width: 1.7, dashed: self.style.is_dashed() });
         }
-        if matches!(self.style, Style::Marked | Style::Dots) {
+        if self.style.has_dots() {
             canvas.dots([(x, y)], 3.0, color);
         }
     }
@@ -77,9 +89,9 @@ impl Series {
         let is_dense = self.points.len() > 200;
         if self.style != Style::Dots {
             let width = if is_dense { 1.0 } else { 1.7 };
-            canvas.line(places.clone(), Pen { color, width, dashed: self.style == Style::Dashed });
+            canvas.line(places.clone(), Pen { color, width, dashed: self.style.is_dashed() });
         }
-        if matches!(self.style, Style::Marked | Style::Dots) {
+        if self.style.has_dots() {
             canvas.dots(places, if is_dense { 1.4 } else { 3.0 }, color);
         }
     }

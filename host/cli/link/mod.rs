@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use uplift_driver::{Driver, Settings};
 use uplift_link::{ChannelModel, Link, Results, Shard, Sweep, TransmitError};
+use uplift_lte::Invalid;
 use uplift_model::Model;
 use uplift_scenario::Scenario;
 
@@ -59,11 +60,11 @@ struct Trials {
     /// The SNR of a resource element at one antenna: -5.4, or a list -6,-3,0, or a range -12..0
     #[arg(long, value_name = "DB", allow_hyphen_values = true, required_unless_present = "merge")]
     snr: Option<String>,
-    /// The step of a range of SNRs
-    #[arg(long, value_name = "DB", default_value_t = 1.0, allow_negative_numbers = true)]
-    step: f64,
+    /// The step of a range of SNRs [default: 1]
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    step: Option<f64>,
     /// Subframes at each SNR, in all shards together
-    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = parse_count)]
     trials: u64,
     /// Receive antennas: 1 to 4
     #[arg(long, value_name = "N", default_value_t = 2)]
@@ -134,9 +135,15 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 impl Trials {
     fn sweep(&self) -> anyhow::Result<Sweep> {
-        let mut sweep = Sweep::new(parse_snrs(self.snr.as_deref().unwrap_or_default(), self.step)?, self.trials);
+        let snrs = self.snr.as_deref().unwrap_or_default();
+        if self.step.is_some() && !snrs.contains("..") {
+            refuse!("--step needs a range such as --snr -12..0, and --snr {snrs} has none");
+        }
+        let mut sweep = Sweep::new(parse_snrs(snrs, self.step.unwrap_or(1.0))?, self.trials);
         (sweep.antennas, sweep.seed, sweep.shard, sweep.threads) = (self.antennas, self.seed, self.shard, self.threads);
-        sweep.validate().bad_input()?;
+        if let Err(Invalid { key, value, allowed, .. }) = sweep.validate() {
+            refuse!("--{key} {value} is not allowed: expected {allowed}");
+        }
         Ok(sweep)
     }
 
@@ -170,9 +177,18 @@ fn point_out_limits(link: &Link, sweep: &Sweep) {
         let level = channel.inter_carrier_interference_db();
         warning!("{channel} would add inter-carrier interference at {level:.0} dB, which the simulation leaves out");
     }
+    if link.has_retransmissions() {
+        note!("{}", crate::decode::NO_COMBINING);
+    }
     if link.layers() > sweep.antennas {
         warning!("{} layers cannot be told apart with --antennas {}", link.layers(), sweep.antennas);
     }
+}
+
+/// Reads `20000`, `20_000` or `2e4`.
+fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let count = text.replace('_', "").parse().ok().filter(|count: &f64| *count >= 0.0 && count.fract() == 0.0);
+    count.map(|count| count as u64).ok_or("expected a whole number such as 20000 or 2e4")
 }
 
 /// The SNRs of a list of values and ranges, in ascending order.

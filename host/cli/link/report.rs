@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use uplift_link::{Count, Metric, Point, Results, Tally};
 
-use crate::chart::{self, Chart, Series, Style};
+use crate::chart::{self, Chart, Color, Series, Style};
 use crate::console::{self, count, outln};
 use crate::input;
 
@@ -43,8 +43,10 @@ fn conditions(results: &Results) -> String {
         all if all == setup.shard_count as usize => String::new(),
         some => format!(" ({some} of {} shards)", setup.shard_count),
     };
+    let schemes = setup.non_standard.join(", ");
+    let schemes = if schemes.is_empty() { schemes } else { format!("; NON-STANDARD: {schemes}") };
     format!(
-        "{} on {}, {}, {} transmitter, {}{part}, seed {}",
+        "{} on {}, {}, {} transmitter, {}{part}, seed {}{schemes}",
         count(setup.ues.len(), "UE"),
         channels.join(", "),
         count(setup.antennas, "antenna"),
@@ -105,26 +107,32 @@ pub fn csv(results: &Results) -> String {
     text
 }
 
-/// The rate of `metric` against SNR, with its intervals. Points without errors have no place on a logarithmic axis.
+/// The rate of `metric` against SNR, with its intervals. The line breaks at a point without errors.
 pub fn error_curve(name: impl Into<String>, results: &Results, metric: Metric, ue: Option<usize>) -> Series {
     let point = |point: &Point| {
-        let count = tally(point, ue).get(&metric).filter(|count| count.errors > 0)?;
-        Some(chart::Point { x: point.snr_db, y: count.rate(), interval: Some(count.interval()) })
+        let count = tally(point, ue).get(&metric)?;
+        Some(chart::Point { x: point.snr_db, y: count.rate(), interval: (count.errors > 0).then(|| count.interval()) })
     };
-    Series::new(name, Style::Marked, results.points.iter().filter_map(point))
+    let mut curve = Series::new(name, Style::Marked, results.points.iter().filter_map(point));
+    if curve.points.iter().all(|point| point.y == 0.0) {
+        curve.name += " (no errors)";
+    }
+    curve
 }
 
 pub fn chart(results: &Results, title: &str, per_ue: bool) -> Chart {
     let curves = subjects(results, per_ue).into_iter().flat_map(|(ue, name)| {
         Metric::ALL.iter().map(move |&metric| error_curve(format!("{name}{}", label(metric)), results, metric, ue))
     });
+    let mut series: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
+    series.chunks_mut(Color::DISTINCT).skip(1).step_by(2).flatten().for_each(|curve| curve.style = Style::MarkedDashed);
     Chart {
         title: title.to_owned(),
         subtitle: conditions(results) + "; bars are 95 % intervals",
         x_label: "SNR (dB)".into(),
         y_label: "error rate".into(),
         log_y: true,
-        series: curves.filter(|curve| !curve.points.is_empty()).collect(),
+        series,
         ..Chart::default()
     }
 }

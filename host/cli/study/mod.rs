@@ -19,7 +19,7 @@ use uplift_model::Model;
 use self::findings::Findings;
 use crate::chart::Format;
 use crate::console;
-use crate::exit::OrBadInput;
+use crate::exit::{OrBadInput, refuse};
 use crate::output::Outputs;
 
 /// 360 km/h at 2 GHz, on one path.
@@ -78,6 +78,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         Study::DmrsLayers => (dmrs_layers::run, 400),
         Study::FormatSelection => (format_selection::run, 2000),
     };
+    if args.plots.is_some() && matches!(args.study, Study::Conformance) {
+        refuse!("--plots does not apply: the conformance study gives only a table");
+    }
     if let Some(folder) = &args.plots {
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))

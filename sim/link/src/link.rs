@@ -25,6 +25,7 @@ pub struct Ue {
 pub struct Link {
     pub(crate) cell: Cell,
     pub(crate) ues: Vec<Ue>,
+    pub(crate) non_standard: Vec<String>,
     /// The distinct channels, and which one each UE has.
     fadings: Vec<Fading>,
     fading_of: Vec<usize>,
@@ -63,7 +64,8 @@ impl Link {
             let subframe = subframe?;
             Ok((subframe.tti, Scheduled::all(scenario, &subframe, carrier)?))
         });
-        Self::prepare(&scenario.carriers()[carrier].cell, ues, schedule)
+        let link = Self::prepare(&scenario.carriers()[carrier].cell, ues, schedule)?;
+        Ok(Self { non_standard: scenario.schemes().to_vec(), ..link })
     }
 
     fn prepare(
@@ -90,7 +92,7 @@ impl Link {
             kinds.extend(known.is_none().then_some(kind));
         }
         let fadings = kinds.iter().map(|&(channel, late_us)| Fading::new(cell, channel, late_us * 1e-6)).collect();
-        Ok(Self { cell: *cell, ues, fadings, fading_of, occasions })
+        Ok(Self { cell: *cell, ues, non_standard: Vec::new(), fadings, fading_of, occasions })
     }
 
     /// The cell.
@@ -118,6 +120,12 @@ impl Link {
         let layers =
             |it: &Scheduled| if let Channel::Pusch(pusch) = &it.transmission.channel { pusch.layers } else { 1 };
         self.occasions.iter().flat_map(Occasion::scheduled).map(layers).fold(1, usize::max)
+    }
+
+    /// Whether any transport block has a redundancy version other than 0.
+    pub fn has_retransmissions(&self) -> bool {
+        let mut channels = self.occasions.iter().flat_map(Occasion::scheduled).map(|it| &it.transmission.channel);
+        channels.any(|channel| matches!(channel, Channel::Pusch(pusch) if pusch.tb.iter().any(|block| block.rv != 0)))
     }
 
     pub(crate) fn fading(&self, ue: usize) -> &Fading {

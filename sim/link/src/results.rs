@@ -13,6 +13,8 @@ pub struct Setup {
     pub version: String,
     /// A hash of the cell and the transmissions.
     pub scenario: String,
+    /// The schemes in the scenario. Empty for a standard signal.
+    pub non_standard: Vec<String>,
     /// The UEs and their channels.
     pub ues: Vec<Ue>,
     /// `model` or `rtl`.
@@ -58,6 +60,7 @@ impl Results {
         let setup = Setup {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             scenario: link.fingerprint(),
+            non_standard: link.non_standard.clone(),
             ues: link.ues.clone(),
             backend: backend.to_owned(),
             antennas: sweep.antennas,
@@ -141,11 +144,12 @@ impl Setup {
         differing.map_or(Ok(()), |((key, expected), (_, found))| Err(Error::OtherRun { key, found, expected }))
     }
 
-    fn described(&self) -> [(&'static str, String); 9] {
-        let Self { version, scenario, ues, backend, antennas, seed, snrs_db, trials, shard_count } = self;
+    fn described(&self) -> [(&'static str, String); 10] {
+        let Self { version, scenario, non_standard, ues, backend, antennas, seed, snrs_db, trials, shard_count } = self;
         let ue = |ue: &Ue| format!("{:#06x} on {} at {} us", ue.rnti, ue.channel, ue.timing_offset_us);
         [
             ("version", format!("{version:?}")),
+            ("non_standard", format!("{non_standard:?}")),
             ("scenario", format!("{scenario:?}")),
             ("ues", format!("[{}]", ues.iter().map(ue).collect::<Vec<_>>().join(", "))),
             ("backend", format!("{backend:?}")),
