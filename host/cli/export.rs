@@ -7,7 +7,7 @@ use uplift_driver::Commands;
 
 use crate::backend;
 use crate::build_options::BuildOptions;
-use crate::console::{self, count, outln};
+use crate::console::{self, count, outln, warning};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
 use crate::levels::{self, Levels};
@@ -71,11 +71,16 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let carrier = &scenario.carriers()[index];
 
     // A client cannot follow a scale that changes from subframe to subframe.
-    let grid_scale =
-        args.levels.grid_scale.map_or_else(|| levels::survey(&scenario, index).map(|s| s.grid_scale()), Ok)?;
+    let survey = levels::survey(&scenario, index)?;
+    let grid_scale = args.levels.grid_scale.unwrap_or(survey.grid_scale());
     let levels = Levels { grid_scale: Some(grid_scale), ..args.levels };
     let settings = levels.settings(&scenario, index, args.only != Some(Stream::Waveform), waveform)?;
     let mut translator = backend::translator(carrier, build, settings)?;
+
+    let (safe_scale, safe_gain) = (survey.grid_scale(), survey.waveform_gain());
+    if grid_scale > safe_scale || args.levels.iq_gain.is_some_and(|gain| gain > safe_gain) {
+        warning!("the core may clip at these levels; it cannot at --grid-scale {safe_scale} --iq-gain {safe_gain}");
+    }
 
     let mut outputs = Outputs::sparing(&args.scenario, &scenario);
     let mut file = outputs.create(&args.output)?.only_result(true);

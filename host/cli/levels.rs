@@ -5,6 +5,7 @@ use uplift_command::format::MAX_GAIN;
 use uplift_driver::{Settings, Survey};
 use uplift_scenario::Scenario;
 
+use crate::exit::refuse;
 use crate::{console, input};
 
 #[derive(Clone, Copy, Default, clap::Args)]
@@ -25,6 +26,12 @@ fn parse_factor(text: &str) -> Result<f64, String> {
 impl Levels {
     /// The settings for one carrier of a run. Without `--iq-gain`, a waveform takes a first pass over the run.
     pub fn settings(self, scenario: &Scenario, carrier: usize, grid: bool, waveform: bool) -> anyhow::Result<Settings> {
+        if let Some((gain, scale)) = self.iq_gain.zip(self.grid_scale)
+            && !(1.0..=MAX_GAIN.into()).contains(&(gain / scale).round())
+        {
+            let most = scale * f64::from(MAX_GAIN);
+            refuse!("--iq-gain {gain} is not allowed: expected {scale} to {most}, since the grid's scale is {scale}");
+        }
         let gain = match self.iq_gain {
             _ if !waveform => None,
             Some(gain) => Some(gain),

@@ -90,6 +90,14 @@ fn exported_words_are_the_drivers_at_the_stated_levels() {
 }
 
 #[test]
+fn levels_that_clip_or_vanish_get_a_warning() {
+    let folder = Folder::with(SMALL);
+    folder.run("export s.toml -o words.hex --grid-scale 16").expect(0).saying(&["may clip", "--grid-scale 1 "]);
+    folder.run("run s.toml --iq s --iq-gain 30000").expect(0).saying(&["saturated", "lower --iq-gain"]);
+    folder.run("run s.toml --iq s --iq-gain 0.01 --iq-format ci16_le").expect(0).saying(&["less than one step"]);
+}
+
+#[test]
 fn a_trace_has_the_cores_ports() {
     let folder = Folder::with(SMALL);
     folder.ok("run s.toml --backend rtl --ports 1 --max-prb 6 --trace core.vcd");

@@ -11,7 +11,7 @@ use uplift_scenario::{Carrier, Scenario};
 
 use crate::backend::{Backend, Target};
 use crate::build_options::BuildOptions;
-use crate::console::{self, count, outln};
+use crate::console::{self, count, outln, warning};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
 use crate::levels::{Levels, Saturation};
@@ -131,8 +131,6 @@ struct Job {
     grid: Option<GridWriter>,
     iq: Option<RecordingWriter>,
     trace: Option<PathBuf>,
-    /// Floats from the model go past full scale unharmed.
-    can_clip: bool,
     files: Vec<String>,
 }
 
@@ -166,8 +164,11 @@ impl Job {
         if let Some(path) = &args.trace {
             trace = Some(outputs.reserve(&name(path, false)?)?);
         }
-        let can_clip = args.backend != Backend::Model || args.iq_format == Datatype::Ci16Le;
-        Ok(Self { index, settings, grid, iq, trace, can_clip, files: outputs.names()[earlier_files..].to_vec() })
+        let is_rounded = args.backend != Backend::Model || args.iq_format == Datatype::Ci16Le;
+        if let Some(gain) = args.levels.iq_gain.filter(|&gain| is_rounded && gain < 1.0) {
+            warning!("at --iq-gain {gain} a subcarrier is less than one step of the 16-bit samples");
+        }
+        Ok(Self { index, settings, grid, iq, trace, files: outputs.names()[earlier_files..].to_vec() })
     }
 
     fn run(mut self, scenario: &Scenario, target: &Target, outputs: &mut Outputs) -> anyhow::Result<CarrierReport> {
@@ -186,9 +187,7 @@ impl Job {
                 metadata::annotate(recording, cell, number, &subframe)?;
             }
             transmissions += subframe.transmissions.len() as u64;
-            if self.can_clip {
-                saturation.add(subframe.tti, signal.status);
-            }
+            saturation.add(subframe.tti, signal.status);
         }
         self.grid.map_or(Ok(()), |grid| grid.finish(outputs))?;
         self.iq.map_or(Ok(()), |recording| recording.finish(outputs))?;
