@@ -20,7 +20,7 @@ pub struct Args {
     /// Seed of the faults
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// Run this with the port's path in place of the argument {}, and end with its exit status. Without a command, the
+    /// Run this with the port's path in place of {}, and end with its exit status. Without a command, the
     /// path is printed and the board runs until it is interrupted
     #[arg(last = true)]
     command: Vec<OsString>,
@@ -52,7 +52,8 @@ fn serve(port: &Path) -> ! {
 
 /// Runs a client to its end, and gives its exit status.
 fn serve_one(program: &OsString, arguments: &[OsString], port: &Path) -> anyhow::Result<i32> {
-    let arguments = arguments.iter().map(|argument| if argument == "{}" { port.as_os_str() } else { argument });
+    let with_port = |text: &str| text.replace("{}", &port.to_string_lossy()).into();
+    let arguments = arguments.iter().map(|argument| argument.to_str().map_or_else(|| argument.clone(), with_port));
     let status = Command::new(program).args(arguments).status();
     Ok(status.with_context(|| format!("cannot run {}", program.display())).bad_input()?.code().unwrap_or(1))
 }

@@ -29,7 +29,7 @@ fn a_noisy_virtual_board_gives_the_same_files_as_the_core() {
 #[test]
 fn a_band_too_wide_for_the_board_is_refused_by_what_the_board_reports() {
     let folder = Folder::with(&NARROW.replace("n_rb = 6", "n_rb = 25"));
-    let script = format!("{SMALL_BOARD} -- uplift run s.toml --backend serial --device {{}} --grid g.npy");
+    let script = format!("{SMALL_BOARD} -- uplift run s.toml --backend serial --device={{}} --grid g.npy");
     folder.shell(&script).expect(2).saying(&["n_rb", "25", "6"]);
     assert!(folder.names().is_empty());
 }

@@ -63,7 +63,9 @@ fn pucch(plan: &PucchPlan) -> (String, Vec<String>) {
 
     let mut details = Vec::new();
     if !plan.bits.is_empty() {
-        let parts = plan.payload.as_ref().map_or(String::new(), payload);
+        // The ACK of formats 2a and 2b is not among these bits.
+        let coded = |all: &PayloadPlan| payload(&PayloadPlan { ack: all.ack.saturating_sub(plan.ack.len()), ..*all });
+        let parts = plan.payload.as_ref().map_or(String::new(), coded);
         let coding = plan.coding.as_ref().map_or(String::new(), |found| format!(": {}", coding(found)));
         details.push(format!("{}{parts}{coding}", bits(&plan.bits)));
     }

@@ -1,5 +1,7 @@
 //! Periods and offsets from configuration indices. A reserved index gives `None`.
 
+use std::fmt;
+
 use uplift_lte::SUBFRAMES_PER_SFN_CYCLE;
 
 /// Every `period` subframes from `offset`, counted from system frame 0.
@@ -13,6 +15,12 @@ impl Periodic {
     /// (10 n_f + subframe − offset) mod period = 0, where n_f wraps at 1024.
     pub fn is_due(self, tti: u64) -> bool {
         (tti % SUBFRAMES_PER_SFN_CYCLE) as usize % self.period == self.offset
+    }
+}
+
+impl fmt::Display for Periodic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "every {} ms from subframe {}", self.period, self.offset)
     }
 }
 

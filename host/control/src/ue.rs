@@ -63,7 +63,8 @@ impl Ue {
         let Some((list, i, cell)) = downlink.chain(csi).chain(grants).find(|&(_, _, cell)| cell >= cells) else {
             return Ok(());
         };
-        Err(Invalid::illegal(format!("{list}[{i}].cell"), cell, format!("a cell of harq.cells: 0 to {}", cells - 1)))
+        let allowed = format!("0 to {}: harq.cells has one entry for each cell, as in [2, 1] for two", cells - 1);
+        Err(Invalid::illegal(format!("{list}[{i}].cell"), cell, allowed))
     }
 
     /// TS 36.321 5.4.4 leaves the choice to the UE when both groups have an occasion. This one takes the primary.

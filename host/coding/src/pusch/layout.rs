@@ -149,7 +149,7 @@ impl PuschLayout {
         let Some(cqi) = self.field(UciKind::Cqi).filter(|_| full) else { return Ok(()) };
         let allowed = format_args!(
             "UCI that leaves room for data; this CQI wants Q' = {} of the {} symbols beside RI, so lower \
-             pusch.beta_cqi, or send fewer bits, a higher MCS or more PRBs",
+             beta_cqi, or send fewer bits, a higher MCS or more PRBs",
             cqi.wanted, cqi.cap
         );
         Err(Invalid::illegal("pusch.cqi", format_args!("{} bits", cqi.bits), allowed))

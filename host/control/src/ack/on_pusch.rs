@@ -140,8 +140,10 @@ fn for_bundling(cx: &Context, dai: Option<UplinkDai>, log: &mut Log) -> (Bits, O
     if cx.harq.multiplexes() {
         return (bits, None);
     }
-    let text =
-        format!("Bundled HARQ-ACK over {} is scrambled for N_bundled = {n_bundled}.", plural(detected, "subframe"));
+    let text = format!(
+        "Bundled HARQ-ACK is scrambled for N_bundled = {n_bundled}, with {} detected.",
+        plural(detected, "assignment")
+    );
     log.note("TS 36.212 5.2.2.6", text);
     (bits, Some(n_bundled))
 }

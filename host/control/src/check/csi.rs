@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use uplift_lte::{Bits, Cell, Invalid, PucchFormat};
 
-use super::{check_large_list, check_resource, format4_list, in_band, refuse_if};
+use super::{check_large_list, check_resource, format4_list, in_band, in_uplink, refuse_if};
 use crate::context::Place;
 use crate::{Group, PeriodicCsi, schedule};
 
@@ -118,7 +118,6 @@ fn check_tdd_schedule(report: &PeriodicCsi, cell: &Cell, config: usize, period: 
     let allowed = format_args!("another period than {period} ms with cell.tdd = {config}");
     refuse_if(barred, "cqi_index", report.cqi_index, allowed)?;
     let never = |which: usize| schedule::next_after(0, |tti| report.due(cell, tti)[which].is_some()).is_none();
-    let allowed = format_args!("an index whose reports fall in uplink subframes of cell.tdd = {config}");
-    refuse_if(never(1), "cqi_index", report.cqi_index, allowed)?;
-    report.ri_index.map_or(Ok(()), |index| refuse_if(never(0), "ri_index", index, allowed))
+    refuse_if(never(1), "cqi_index", report.cqi_index, in_uplink(cell, schedule::cqi(report.cqi_index, true)))?;
+    report.ri_index.map_or(Ok(()), |index| refuse_if(never(0), "ri_index", index, in_uplink(cell, None)))
 }

@@ -4,7 +4,8 @@ use uplift_lte::PucchFormat::{F1, F3};
 use uplift_lte::{Cell, Invalid};
 
 use super::{
-    MISSING, check_large_list, check_len, check_list, check_resource, format4_list, format5_list, list, refuse_if,
+    MISSING, check_large_list, check_len, check_list, check_resource, format4_list, format5_list, in_uplink, list,
+    refuse_if,
 };
 use crate::context::Place;
 use crate::ue::{MAX_CELLS, is_sr_occasion};
@@ -109,7 +110,7 @@ fn check_sr(group: &Group) -> Result<(), Invalid> {
     Invalid::check_range("harq.sr_index", index, 0..=157)?;
     refuse_if(harq.sr_resource.is_none(), "harq.sr_resource", MISSING, "a resource, since there is a harq.sr_index")?;
     let never = schedule::next_after(0, |tti| is_sr_occasion(group, tti)).is_none();
-    refuse_if(never, "harq.sr_index", index, "an index whose occasions fall in uplink subframes of this cell.tdd")
+    refuse_if(never, "harq.sr_index", index, in_uplink(&group.carrier.cell, schedule::sr(index)))
 }
 
 /// A, the most candidates that channel selection has in any subframe; `None` if it has no tables for two ports.

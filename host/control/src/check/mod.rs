@@ -8,11 +8,12 @@ mod srs;
 use std::fmt::{Debug, Display};
 use std::ops::RangeInclusive;
 
-use uplift_lte::{Bits, Cell, Invalid, Pucch, PucchFormat};
+use uplift_lte::{Bits, Cell, Invalid, Pucch, PucchFormat, SubframeKind, either};
 
 pub(crate) use csi::check_report_bits;
 
 use crate::context::Place;
+use crate::schedule::Periodic;
 use crate::{Format4Resource, Format5Resource, Group};
 
 /// The value of a key that was left out.
@@ -99,4 +100,11 @@ fn refuse_if(conflict: bool, key: &str, value: impl Display, allowed: impl Displ
 /// A list as a scenario has it.
 fn list(values: &[impl Debug]) -> String {
     format!("{values:?}")
+}
+
+/// What is allowed of a configuration index whose `occasions` never meet an uplink subframe.
+fn in_uplink(cell: &Cell, occasions: Option<Periodic>) -> String {
+    let uplink = either((0..10).filter(|&tti| cell.subframe_kind(tti) == SubframeKind::Uplink));
+    let these = occasions.map_or(String::new(), |occasions| format!("; this one is due {occasions}"));
+    format!("an index that falls in the uplink subframes of this cell.tdd: {uplink}{these}")
 }
