@@ -140,7 +140,7 @@ macro_rules! words {
         $define! {
             /// The core's `capabilities` output.
             Capabilities {
-                /// Version of the command format
+                /// Version of the command format: 1
                 version: 8,
                 /// Antenna ports
                 ports: 3,

@@ -106,6 +106,18 @@ fn four_full_layers_reach_the_waveform_at_one_value_a_clock() {
 }
 
 #[test]
+fn the_manuals_symbol_gives_what_it_says() {
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/core.md")).unwrap();
+    let lines = manual.lines().filter_map(|line| line.split_once("  "));
+    let words: Vec<_> = lines.filter_map(|(word, _)| u32::from_str_radix(word, 16).ok()).collect();
+    let record = exchange(&mut start(&FULL), &words, (72, 137), 0.0);
+    for (k, beat) in record.beats("m_axis_grid").iter().enumerate() {
+        let want = if (12..24).contains(&k) { Complex64::I.powi(k as i32) } else { Complex64::ZERO };
+        assert!((value(beat, 0) / f64::from(GRID_ONE) - want).norm() < 1e-3, "subcarrier {k}");
+    }
+}
+
+#[test]
 fn saturation_clips_is_reported_and_clears_on_sync() {
     let mut rng = ChaCha8Rng::seed_from_u64(5);
     let mut sim = start(&FULL);
