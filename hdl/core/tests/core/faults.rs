@@ -130,12 +130,14 @@ fn damaged_words(rng: &mut ChaCha8Rng) -> Vec<u32> {
 #[test]
 fn padding_and_sync_recover_from_any_damage() {
     let mut rng = ChaCha8Rng::seed_from_u64(6);
-    let mut sim = start(&FULL);
+    let (mut sim, mut undamaged) = (start(&FULL), start(&FULL));
     let rounds = std::env::var("UPLIFT_FUZZ_ROUNDS").map_or(40, |rounds| rounds.parse().unwrap());
     for _ in 0..rounds {
         // The longest command has 229 words.
         pour(&mut sim, &[damaged_words(&mut rng), vec![NOP; 228], vec![SYNC]].concat(), 14_000);
-        check(&mut sim, &[random_symbol(Build::default(), &mut rng).for_grid()], 0.0);
+        let probe = random_symbol(Build::default(), &mut rng).for_grid();
+        let grid = |sim: &mut Simulator| exchange(sim, &probe.words, (12 * probe.blocks, 0), 0.0).values("m_axis_grid");
+        assert_eq!(grid(&mut sim), grid(&mut undamaged));
         assert_eq!(status(&sim).fault, None);
     }
 }
