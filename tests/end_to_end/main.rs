@@ -12,4 +12,5 @@ mod pictures;
 mod plan;
 mod recordings;
 mod starting;
+mod stored;
 mod support;
