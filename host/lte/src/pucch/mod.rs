@@ -62,8 +62,7 @@ impl FromStr for PucchFormat {
     /// Reads a format's name in either letter case.
     fn from_str(name: &str) -> Result<Self, Invalid> {
         let known = Self::ALL.into_iter().find(|format| format.name().eq_ignore_ascii_case(name));
-        known
-            .ok_or_else(|| Invalid::illegal("pucch.format", format_args!("{name:?}"), crate::error::either(Self::ALL)))
+        known.ok_or_else(|| Invalid::illegal("pucch.format", format_args!("{name:?}"), crate::error::either(Self::ALL)))
     }
 }
 
