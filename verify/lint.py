@@ -4,7 +4,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from support import HERE, CheckError, emit_designs, main, run, uplift
+from support import HERE, CheckError, attempt, emit_designs, main, run, uplift
 
 # rust-hdl writes 32-bit literals, one file for all modules, and ports and constants that an instance may not need.
 # An instance may also have the name of one of its own ports.
@@ -33,7 +33,7 @@ def check(folder: Path) -> Iterator[str]:
     for options in BUILDS:
         uplift("verilog", *options.split(), "-o", "core.v", cwd=folder)
         lint(folder, "uplift_core", "core.v")
-        if warnings := run("iverilog", "-g2005", "-t", "null", "core.v", cwd=folder):
+        if warnings := attempt("iverilog", "-g2005", "-t", "null", "core.v", cwd=folder).stderr:
             raise CheckError(f"Icarus Verilog warns of uplift verilog {options}:\n{warnings}")
         yield f"uplift verilog {options}"
     emit_designs(folder)

@@ -20,20 +20,18 @@ class CheckError(Exception):
 
 
 def attempt(*command: str | Path, cwd: Path) -> subprocess.CompletedProcess[str]:
-    """Runs a program, with both of its outputs in `stdout`."""
+    """Runs a program and keeps what it prints."""
     try:
-        return subprocess.run(
-            command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False
-        )
+        return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
     except FileNotFoundError:
         raise CheckError(f"{command[0]} was not found; docs/verification.md lists what the checks need") from None
 
 
 def run(*command: str | Path, cwd: Path) -> str:
-    """Runs a program that must succeed, and returns what it printed."""
+    """Runs a program that must succeed, and returns its standard output."""
     result = attempt(*command, cwd=cwd)
     if result.returncode != 0:
-        ending = "\n".join(result.stdout.splitlines()[-40:])
+        ending = "\n".join((result.stdout + result.stderr).splitlines()[-40:])
         raise CheckError(f"{' '.join(map(str, command))} ended with status {result.returncode}:\n{ending}")
     return result.stdout
 
