@@ -72,12 +72,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
     // A client cannot follow a scale that changes from subframe to subframe.
     let survey = levels::survey(&scenario, index)?;
-    let grid_scale = args.levels.grid_scale.unwrap_or(survey.grid_scale());
+    let (safe_scale, safe_gain) = (survey.grid_scale(), survey.waveform_gain());
+    let grid_scale = args.levels.grid_scale.unwrap_or(safe_scale);
     let levels = Levels { grid_scale: Some(grid_scale), ..args.levels };
-    let settings = levels.settings(&scenario, index, args.only != Some(Stream::Waveform), waveform)?;
+    let settings = levels.settings_with(args.only != Some(Stream::Waveform), waveform, || Ok(safe_gain))?;
     let mut translator = backend::translator(carrier, build, settings)?;
 
-    let (safe_scale, safe_gain) = (survey.grid_scale(), survey.waveform_gain());
     if grid_scale > safe_scale || args.levels.iq_gain.is_some_and(|gain| gain > safe_gain) {
         warning!("the core may clip at these levels; it cannot at --grid-scale {safe_scale} --iq-gain {safe_gain}");
     }

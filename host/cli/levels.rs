@@ -26,6 +26,16 @@ fn parse_factor(text: &str) -> Result<f64, String> {
 impl Levels {
     /// The settings for one carrier of a run. Without `--iq-gain`, a waveform takes a first pass over the run.
     pub fn settings(self, scenario: &Scenario, carrier: usize, grid: bool, waveform: bool) -> anyhow::Result<Settings> {
+        self.settings_with(grid, waveform, || Ok(survey(scenario, carrier)?.waveform_gain()))
+    }
+
+    /// The same, for a caller who may already know the highest gain that cannot clip.
+    pub fn settings_with(
+        self,
+        grid: bool,
+        waveform: bool,
+        safe_gain: impl FnOnce() -> anyhow::Result<f64>,
+    ) -> anyhow::Result<Settings> {
         if let Some((gain, scale)) = self.iq_gain.zip(self.grid_scale)
             && !(1.0..=MAX_GAIN.into()).contains(&(gain / scale).round())
         {
@@ -35,7 +45,7 @@ impl Levels {
         let gain = match self.iq_gain {
             _ if !waveform => None,
             Some(gain) => Some(gain),
-            None => Some(survey(scenario, carrier)?.waveform_gain()),
+            None => Some(safe_gain()?),
         };
         // The core multiplies its grid by a whole number.
         let reachable = |gain: f64| match (self.grid_scale, self.iq_gain) {
