@@ -53,3 +53,4 @@ pub use events::{Assignment, AssignmentKind, CsiReport, Events, Grant};
 pub use outcome::{Decision, Payload, Uplink};
 pub use station::Hypothesis;
 pub use ue::Ue;
+pub use window::dai_value;

@@ -46,7 +46,7 @@ impl Detected {
 }
 
 /// The value of a DAI field for this many assignments, TS 36.213 table 7.3-X.
-pub(crate) fn dai_value(count: usize) -> usize {
+pub fn dai_value(count: usize) -> usize {
     (count + 3) % 4 + 1
 }
 

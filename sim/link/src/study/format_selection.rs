@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use uplift_control::{Assignment, Codebook, Events, Format4Resource, Group, HarqScheme, Ue};
+use uplift_control::{Assignment, Codebook, Events, Format4Resource, Group, HarqScheme, Ue, dai_value};
 use uplift_lte::{Bits, Cell, Invalid, Pucch, PucchFormat};
 
 const CELLS: usize = 32;
@@ -134,7 +134,7 @@ fn ue_with(codebook: Codebook, scheme: HarqScheme) -> Result<Ue, Invalid> {
 
 /// The DCIs for the lowest `cells` cells.
 fn schedule(group: &Group, cells: usize) -> Vec<Assignment> {
-    let dai = |count: usize| (group.harq.codebook == Codebook::Dai).then_some((count - 1) % 4 + 1);
+    let dai = |count| (group.harq.codebook == Codebook::Dai).then(|| dai_value(count));
     let ari = if group.harq.scheme.shared_ari && cells > FORMAT3_ASSIGNMENTS { 4 } else { 0 };
     let assignment = |cell| {
         let mut dci = Assignment::new(cell, Bits::from_value(0b11, 2));
