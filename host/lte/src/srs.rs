@@ -52,7 +52,7 @@ impl Srs {
         }
     }
 
-    /// Checks this against subframe `tti` of a valid `cell`. Keys start with `srs.`.
+    /// Checks `cell`, and this against its subframe `tti`. Its own keys start with `srs.`.
     pub fn validate(&self, cell: &Cell, tti: u64) -> Result<(), Invalid> {
         cell.validate()?;
         let narrow_enough = trees(cell).partition_point(|tree| tree[0] > cell.n_rb);
