@@ -33,6 +33,7 @@ mod pucch;
 mod pusch;
 mod scheme;
 mod sequence;
+mod shaping;
 mod srs;
 mod subcarriers;
 mod tables;
@@ -53,6 +54,7 @@ pub use scheme::{
     CodewordBits, CoverOrder, DmrsTable, LayerCovers, PucchScheme, PuschScheme, UciFloor, WalshPattern, WalshSubsets,
 };
 pub use sequence::{BaseSequence, Pilot, Sequence};
+pub use shaping::Shaping;
 pub use srs::Srs;
 pub use subcarriers::Subcarriers;
 pub use transmission::{Channel, Subframe, Transmission};
