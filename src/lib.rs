@@ -7,6 +7,12 @@
 //! | [`lte`] | Describes cells and transmissions, and holds a resource grid |
 //! | [`model`] | Renders transmissions in floating point, from the equations of TS 36.211 |
 //! | [`driver`] | Sends them through the core: under Verilator, on a board, or over a transport of your own |
+//! | [`pipeline`] | Takes a whole run through the model or a core, on several threads, into sinks |
+//! | [`files`] | Writes SigMF recordings and NumPy grids, and reads recordings |
+//! | [`cosim`] | Compares a core with the model |
+//! | [`decode`] | Finds in a recording what each UE of its scenario sent |
+//! | [`receiver`] | Receives one subframe, as a base station would |
+//! | [`link`] | Measures error rates through fading channels |
 //!
 //! This crate is Uplift's stable interface. The `uplift-*` crates behind it are not, and neither is any item marked
 //! `#[doc(hidden)]`: what these pages do not show may change in any release. Enums and structs that may grow are
@@ -149,4 +155,144 @@ pub mod driver {
     };
     pub use uplift_rtl::{Error as RtlError, Rtl};
     pub use uplift_serial::{Error as SerialError, Serial};
+}
+
+pub mod pipeline {
+    //! A whole run, as a stream: subframes → transmitter → [stages](Stage) → [sinks](Sink).
+    //!
+    //! The transmitter is a [`Backend`], and renders several subframes at once. Stages and sinks see the run in order
+    //! and may keep state. Results do not depend on the number of threads, nor memory on the length of the run.
+    //!
+    //! ```
+    //! use uplift::pipeline::{self, Backend, Complex32, Error, Levels, Pipeline, Sink};
+    //! use uplift::scenario::Scenario;
+    //!
+    //! /// The largest magnitude in a run.
+    //! struct Peak(f32);
+    //!
+    //! impl Sink for Peak {
+    //!     fn samples(&mut self, ports: &[Vec<Complex32>]) -> Result<(), Error> {
+    //!         self.0 = ports.iter().flatten().fold(self.0, |peak, sample| peak.max(sample.norm()));
+    //!         Ok(())
+    //!     }
+    //! }
+    //!
+    //! let scenario = Scenario::load("examples/busy-cell.toml")?;
+    //! let settings = Levels::default().settings(&scenario, 0)?;
+    //! let pipeline = Pipeline::new(Backend::Model, scenario.cell(), scenario.ports(), settings)?;
+    //! let mut peak = Peak(0.0);
+    //! let summary = pipeline.run(pipeline::subframes(&scenario, 0), &mut [&mut peak])?;
+    //! assert!(summary.subframes == scenario.subframe_count() && (0.1..1.0).contains(&peak.0));
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use num_complex::Complex32;
+    pub use uplift_pipeline::{
+        Backend, Error, FULL_SCALE, Format, Levels, Pipeline, Renderer, Saturation, Signal, Sink, Stage, Summary,
+        subframes,
+    };
+    #[doc(hidden)]
+    pub use uplift_pipeline::{sending, survey};
+}
+
+pub mod files {
+    //! SigMF recordings and NumPy grids. The writers are [sinks](crate::pipeline::Sink), and their files go through
+    //! [`Outputs`], so that a run that fails leaves nothing half written.
+    //!
+    //! ```
+    //! use uplift::files::{Description, Outputs, Recording, RecordingWriter};
+    //! use uplift::pipeline::{self, Backend, Levels, Pipeline};
+    //! use uplift::scenario::Scenario;
+    //!
+    //! # let folder = tempfile::tempdir()?;
+    //! # let stem = folder.path().join("ack");
+    //! let scenario = Scenario::load("examples/pucch-1a.toml")?;
+    //! let settings = Levels::default().settings(&scenario, 0)?;
+    //! let pipeline = Pipeline::new(Backend::Model, scenario.cell(), scenario.ports(), settings)?;
+    //!
+    //! let mut outputs = Outputs::new();
+    //! let mut writer = RecordingWriter::create(&mut outputs, &stem, &Description::new(&pipeline))?;
+    //! pipeline.run(pipeline::subframes(&scenario, 0), &mut [&mut writer])?;
+    //! writer.finish(&mut outputs)?;
+    //! outputs.commit()?;
+    //!
+    //! assert_eq!(Recording::open(&stem)?.sample_rate(), 7.68e6);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_pipeline::GridWriter;
+    pub use uplift_pipeline::output::{OutputError, OutputFile, Outputs};
+    pub use uplift_pipeline::sigmf::{Datatype, Description, Origin, Recording, RecordingError, RecordingWriter};
+    #[doc(hidden)]
+    pub use uplift_pipeline::{
+        output::{is_stdout, is_stream, remove_on_signal, write_file},
+        sigmf::{appended, stem},
+    };
+}
+
+pub mod cosim {
+    //! A core against the golden model, and the limits that it must keep.
+    //!
+    //! ```
+    //! use uplift::cosim::{Cosim, GRID_LIMIT_DB};
+    //! use uplift::scenario::Scenario;
+    //!
+    //! let report = Cosim::default().run(&Scenario::load("examples/pucch-1a.toml")?)?;
+    //! assert!(report.passed && report.grid_error_db < GRID_LIMIT_DB);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_pipeline::cosim::{
+        CarrierReport, ChannelReport, Cosim, GRID_LIMIT_DB, Report, TimingReport, WAVEFORM_LIMIT_DB, WORST_MARGIN_DB,
+        Worst, error_db,
+    };
+    #[doc(hidden)]
+    pub use uplift_pipeline::cosim::{Powers, decibels};
+}
+
+pub mod decode {
+    //! From a [recording](crate::files::Recording) to what each UE of its scenario sent. `examples/round_trip.rs` makes
+    //! a recording and decodes it.
+
+    pub use uplift_link::Message;
+    pub use uplift_pipeline::decode::{Decoded, Decoder, Mismatch, Summary, Verdict};
+}
+
+pub mod receiver {
+    //! A base station's uplink receiver, one subframe at a time. It estimates the channel and the noise itself.
+    //!
+    //! ```
+    //! use uplift::lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
+    //! use uplift::model::Model;
+    //! use uplift::receiver::{Expectation, Receiver};
+    //!
+    //! let cell = Cell::new(42, 25);
+    //! let sent = Transmission::new(0x46, Pucch::new(PucchFormat::F3, 7, "11000".parse()?));
+    //! let grid = Model::new().render(&cell, &Subframe::new(5, [sent.clone()]), 1)?;
+    //!
+    //! let heard = Receiver::new(&cell, 5, &[Expectation::like(&sent)])?.receive(&grid)?;
+    //! assert_eq!(heard[0].as_ref().unwrap().channel, sent.channel);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_receiver::{Demodulator, Error, Expectation, MAX_ANTENNAS, Part, Receiver, Reception};
+}
+
+pub mod link {
+    //! Error rates: random payloads go through a transmitter, a fading channel and the receiver.
+    //!
+    //! ```
+    //! use uplift::link::{Link, Metric, Sweep};
+    //! use uplift::scenario::Scenario;
+    //!
+    //! let link = Link::of_scenario(&Scenario::load("examples/pucch-1a.toml")?, 0, "EPA5".parse()?)?;
+    //! let results = link.run(&Sweep::new([0.0], 200))?;
+    //! assert!(results.points[0].total[&Metric::MissedAck].rate() < 0.02);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_link::{
+        ChannelModel, Count, Error, Link, Metric, Point, Results, Setup, Shard, Sweep, Tally, TransmitError,
+        Transmitter, Ue,
+    };
 }

@@ -1,14 +1,20 @@
 //! The choice of what makes the signal: the golden model, the simulated core or a board.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use uplift_command::Build;
-use uplift_driver::{Device, Settings, Translator};
-use uplift_scenario::Carrier;
+use indicatif::ProgressBar;
+use uplift::driver::{Build, Settings, Translator};
+use uplift::lte::Subframe;
+/// A backend together with the options that belong to it.
+pub use uplift::pipeline::Backend as Target;
+use uplift::pipeline::{Error, Signal, Sink};
+use uplift::scenario::Carrier;
 
 use crate::build_options::BuildOptions;
 use crate::console;
-use crate::exit::{bad_input, refuse};
+use crate::exit::refuse;
+
+pub const COMPILING: &str = "compiling the core with Verilator, on first use only";
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -22,65 +28,52 @@ pub enum Backend {
 }
 
 impl Backend {
-    pub fn description(self) -> &'static str {
-        ["the golden model", "the core under Verilator", "the core behind a serial port"][self as usize]
-    }
-}
-
-/// A backend together with the options that belong to it.
-pub enum Target {
-    Model,
-    Rtl(Build),
-    Serial(PathBuf),
-}
-
-impl Target {
-    /// Refuses an option that `backend` would ignore.
-    pub fn new(backend: Backend, device: Option<&Path>, options: BuildOptions) -> anyhow::Result<Self> {
-        if backend != Backend::Rtl && options != BuildOptions::default() {
+    /// Refuses an option that this backend would ignore.
+    pub fn target(self, device: Option<&Path>, options: BuildOptions) -> anyhow::Result<Target> {
+        if self != Self::Rtl && options != BuildOptions::default() {
             refuse!("--ports, --max-prb and --no-waveform choose the simulated core: they need --backend rtl");
         }
-        match (backend, device) {
-            (Backend::Model, None) => Ok(Self::Model),
-            (Backend::Rtl, None) => Ok(Self::Rtl(options.build()?)),
-            (Backend::Serial, Some(path)) => Ok(Self::Serial(path.to_owned())),
-            (Backend::Serial, None) => refuse!("--backend serial needs --device PATH, such as /dev/ttyUSB0"),
+        match (self, device) {
+            (Self::Model, None) => Ok(Target::Model),
+            (Self::Rtl, None) => Ok(Target::Rtl(options.build()?)),
+            (Self::Serial, Some(path)) => Ok(Target::Serial(path.to_owned())),
+            (Self::Serial, None) => refuse!("--backend serial needs --device PATH, such as /dev/ttyUSB0"),
             (_, Some(_)) => refuse!("--device names a board's serial port: it needs --backend serial"),
         }
     }
+}
 
-    /// Refuses what the simulated core cannot do, before the time that building it takes.
-    pub fn check(&self, carrier: &Carrier, settings: Settings) -> anyhow::Result<()> {
-        if let Self::Rtl(build) = self {
-            translator(carrier, *build, settings)?;
+/// A bar that counts subframes. Until the first one, it says what a simulated core is waiting for.
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn new(target: &Target, subframes: u64) -> Self {
+        let bar = console::progress(subframes, "subframes");
+        if matches!(target, Target::Rtl(_)) {
+            bar.set_message(format!("({COMPILING})"));
         }
+        Self(bar)
+    }
+
+    pub fn step(&self) {
+        if self.0.position() == 0 {
+            self.0.set_message("");
+            self.0.reset_eta();
+        }
+        self.0.inc(1);
+    }
+}
+
+impl Sink for Progress {
+    fn subframe(&mut self, _: &Subframe, _: &Signal) -> Result<(), Error> {
+        self.step();
         Ok(())
     }
-
-    /// The core, or `None` for the model. The simulated one writes a VCD file to `trace`.
-    pub fn device(&self, trace: Option<&Path>) -> anyhow::Result<Option<Box<dyn Device>>> {
-        Ok(Some(match self {
-            Self::Model => return Ok(None),
-            Self::Serial(path) => Box::new(uplift_serial::Serial::open(path)?),
-            Self::Rtl(build) => {
-                let _spinner = console::spinner("compiling the core with Verilator, on first use only");
-                Box::new(match trace {
-                    Some(path) => uplift_rtl::Rtl::traced(*build, path)?,
-                    None => uplift_rtl::Rtl::new(*build)?,
-                })
-            }
-        }))
-    }
 }
 
-/// The maker of command words for a carrier. A carrier that `build` cannot send is bad input.
-pub fn translator(carrier: &Carrier, build: Build, settings: Settings) -> anyhow::Result<Translator> {
-    let translator = Translator::new(&carrier.cell, build, settings).map_err(blame)?;
-    translator.check_ports(carrier.ports).map_err(blame)?;
+/// The maker of command words for a carrier. A carrier that `build` cannot send is refused.
+pub fn translator(carrier: &Carrier, build: Build, settings: Settings) -> Result<Translator, Error> {
+    let translator = Translator::new(&carrier.cell, build, settings)?;
+    translator.check_ports(carrier.ports)?;
     Ok(translator)
-}
-
-/// Tells a request that the core cannot meet from a failure of the core.
-pub fn blame(error: uplift_driver::Error) -> anyhow::Error {
-    if error.is_refusal() { bad_input(error) } else { error.into() }
 }

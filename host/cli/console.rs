@@ -77,6 +77,39 @@ pub fn print_json(result: &impl Serialize) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// The one object of `--json`, for a result that is a long list with totals. Each item is printed as it comes, and
+/// nothing is printed before the first.
+pub struct JsonList {
+    key: &'static str,
+    is_open: bool,
+}
+
+impl JsonList {
+    pub fn new(key: &'static str) -> Self {
+        Self { key, is_open: false }
+    }
+
+    pub fn push(&mut self, item: &impl Serialize) {
+        let before = if self.is_open { ",".to_owned() } else { self.opening() };
+        self.is_open = true;
+        print(format_args!("{before}\n    {}", pretty(item).replace('\n', "\n    ")));
+    }
+
+    /// Ends the list, and adds the keys of `totals`, which must serialize as an object with at least one.
+    pub fn finish(self, totals: &impl Serialize) {
+        let before = if self.is_open { String::new() } else { self.opening() };
+        outln!("{before}\n  ],{}", &pretty(totals)[1..]);
+    }
+
+    fn opening(&self) -> String {
+        format!("{{\n  \"format_version\": {FORMAT_VERSION},\n  \"{}\": [", self.key)
+    }
+}
+
+fn pretty(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("results have only keys that are text")
+}
+
 /// Fails if standard output was lost for another reason than a closed pipe, such as a full disk.
 pub fn finish() -> anyhow::Result<()> {
     let flushed = io::stdout().flush();

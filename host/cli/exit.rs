@@ -2,6 +2,9 @@
 
 use std::process::ExitCode;
 
+use uplift::files::OutputError;
+use uplift::pipeline;
+
 use crate::console::note;
 
 pub const HELP: &str = "Exit status: 0 done, 1 a mismatch or a failure while running, 2 bad input.";
@@ -33,19 +36,19 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
-/// The reader of an output has gone, as in `uplift verilog -o - | head`.
-#[derive(Debug, thiserror::Error)]
-#[error("the pipe is closed")]
-pub struct ClosedPipe;
-
 /// Reports the error, if there is one, and gives the exit status.
 pub fn status(result: anyhow::Result<()>) -> ExitCode {
     let Err(error) = result else { return ExitCode::SUCCESS };
-    if error.is::<ClosedPipe>() {
+    let of_library = error.downcast_ref::<pipeline::Error>();
+    let of_output =
+        if let Some(pipeline::Error::Output(inner)) = of_library { Some(inner) } else { error.downcast_ref() };
+    if of_output.is_some_and(OutputError::is_unwanted) {
         return ExitCode::SUCCESS;
     }
     note!("error: {}", describe(&error));
-    ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
+    let is_refusal =
+        of_library.is_some_and(pipeline::Error::is_refusal) || of_output.is_some_and(OutputError::is_refusal);
+    ExitCode::from(if is_refusal || error.is::<BadInput>() { 2 } else { 1 })
 }
 
 /// The error and its causes on one line, leaving out a cause that its parent has already quoted.

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use uplift_lte::Subframe;
-use uplift_scenario::{PlannedSubframe, Scenario};
+pub use uplift::pipeline::sending::ue_name;
+pub use uplift::pipeline::subframes;
+use uplift::scenario::{PlannedSubframe, Scenario};
 
 use crate::console::warning;
 use crate::exit::{OrBadInput, refuse};
@@ -19,22 +20,12 @@ pub fn load(path: &Path) -> anyhow::Result<Scenario> {
     Ok(scenario)
 }
 
-/// The subframes of one carrier.
-pub fn subframes(scenario: &Scenario, carrier: usize) -> impl Iterator<Item = anyhow::Result<Subframe>> {
-    scenario.subframes().map(move |planned| Ok(planned?.carrier(carrier).clone()))
-}
-
 /// The file's name without its folder, for a heading.
 pub fn title(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
-/// How every command names a UE.
-pub fn ue_name(rnti: u16) -> String {
-    format!("UE {rnti:#06x}")
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum CarrierName {
     /// The carrier of [cell]
@@ -89,6 +80,11 @@ pub fn parse_rnti(text: &str) -> Result<u16, String> {
     let text = text.to_ascii_lowercase();
     let rnti = text.strip_prefix("0x").map_or_else(|| text.parse(), |hex| u16::from_str_radix(hex, 16));
     rnti.map_err(|_| "expected an RNTI from 1 to 65535, such as 70 or 0x46".to_owned())
+}
+
+/// Reads the argument of `--threads`.
+pub fn parse_threads(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|threads| (1..=1024).contains(threads)).ok_or("expected a whole number from 1 to 1024")
 }
 
 /// Refuses a `--ue` that the scenario does not have.

@@ -1,12 +1,12 @@
-//! The levels at which a run is sent, and what they clipped.
+//! The options that set a run's levels, and the warning when they clip.
 
-use uplift_command::Status;
-use uplift_command::format::MAX_GAIN;
-use uplift_driver::{Settings, Survey};
-use uplift_scenario::Scenario;
+use uplift::driver::{Settings, Survey};
+use uplift::lte::Invalid;
+use uplift::pipeline::{self, Error, Saturation};
+use uplift::scenario::Scenario;
 
+use crate::console;
 use crate::exit::refuse;
-use crate::{console, input};
 
 #[derive(Clone, Copy, Default, clap::Args)]
 pub struct Levels {
@@ -24,72 +24,38 @@ fn parse_factor(text: &str) -> Result<f64, String> {
 }
 
 impl Levels {
-    /// The settings for one carrier of a run. Without `--iq-gain`, a waveform takes a first pass over the run.
-    pub fn settings(self, scenario: &Scenario, carrier: usize, grid: bool, waveform: bool) -> anyhow::Result<Settings> {
-        self.settings_with(grid, waveform, || Ok(survey(scenario, carrier)?.waveform_gain()))
+    /// The same levels for the library. A gain that does not go with the grid's scale is bad input.
+    pub fn checked(self) -> anyhow::Result<pipeline::Levels> {
+        let mut levels = pipeline::Levels::default();
+        (levels.iq_gain, levels.grid_scale) = (self.iq_gain, self.grid_scale);
+        if let Err(Invalid { key, value, allowed, .. }) = levels.validate() {
+            refuse!("--{} {value} is not allowed: expected {allowed}", key.replace('_', "-"));
+        }
+        Ok(levels)
     }
 
-    /// The same, for a caller who may already know the highest gain that cannot clip.
+    /// The settings for these outputs. `safe_gain` is called if the waveform needs a gain and none was given.
     pub fn settings_with(
         self,
         grid: bool,
         waveform: bool,
-        safe_gain: impl FnOnce() -> anyhow::Result<f64>,
+        safe_gain: impl FnOnce() -> Result<f64, Error>,
     ) -> anyhow::Result<Settings> {
-        if let Some((gain, scale)) = self.iq_gain.zip(self.grid_scale)
-            && !(1.0..=MAX_GAIN.into()).contains(&(gain / scale).round())
-        {
-            let most = scale * f64::from(MAX_GAIN);
-            refuse!("--iq-gain {gain} is not allowed: expected {scale} to {most}, since the grid's scale is {scale}");
-        }
-        let gain = match self.iq_gain {
-            _ if !waveform => None,
-            Some(gain) => Some(gain),
-            None => Some(safe_gain()?),
-        };
-        // The core multiplies its grid by a whole number.
-        let reachable = |gain: f64| match (self.grid_scale, self.iq_gain) {
-            (Some(scale), None) => (gain / scale).floor().clamp(1.0, MAX_GAIN.into()) * scale,
-            (Some(scale), Some(_)) if gain >= scale => (gain / scale).round() * scale,
-            _ => gain,
-        };
-        let mut settings = Settings::default();
-        (settings.grid, settings.grid_scale, settings.waveform_gain) = (grid, self.grid_scale, gain.map(reachable));
-        Ok(settings)
+        Ok(self.checked()?.settings_with(grid, waveform, safe_gain)?)
     }
 }
 
-pub fn survey(scenario: &Scenario, carrier: usize) -> anyhow::Result<Survey> {
-    let mut survey = Survey::new(&scenario.carriers()[carrier].cell);
-    for subframe in console::progress(scenario.subframe_count(), "subframes surveyed")
-        .wrap_iter(input::subframes(scenario, carrier))
-    {
-        survey.add(&subframe?)?;
-    }
-    Ok(survey)
+/// The first pass over a carrier, with a progress bar.
+pub fn survey(scenario: &Scenario, carrier: usize) -> Result<Survey, Error> {
+    let progress = console::progress(scenario.subframe_count(), "subframes surveyed");
+    pipeline::survey(&scenario.carriers()[carrier].cell, progress.wrap_iter(pipeline::subframes(scenario, carrier)))
 }
 
-/// The subframes in which something was clipped.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
-pub struct Saturation {
-    pub grid_subframes: u64,
-    pub waveform_subframes: u64,
-    pub first_tti: Option<u64>,
-}
-
-impl Saturation {
-    pub fn add(&mut self, tti: u64, status: Status) {
-        self.grid_subframes += u64::from(status.grid_saturated);
-        self.waveform_subframes += u64::from(status.waveform_saturated);
-        self.first_tti = self.first_tti.or((status.grid_saturated || status.waveform_saturated).then_some(tti));
-    }
-
-    pub fn warn(&self) {
-        let Some(tti) = self.first_tti else { return };
-        let (grid, waveform) = (console::count(self.grid_subframes, "subframe"), self.waveform_subframes);
-        let remedy = if self.grid_subframes > 0 { "--grid-scale" } else { "--iq-gain" };
-        console::warning!(
-            "the grid saturated in {grid} and the waveform in {waveform}, first in tti {tti}; lower {remedy}"
-        );
-    }
+pub fn warn_of(saturation: &Saturation) {
+    let Some(tti) = saturation.first_tti else { return };
+    let (grid, waveform) = (console::count(saturation.grid_subframes, "subframe"), saturation.waveform_subframes);
+    let remedy = if saturation.grid_subframes > 0 { "--grid-scale" } else { "--iq-gain" };
+    console::warning!(
+        "the grid saturated in {grid} and the waveform in {waveform}, first in tti {tti}; lower {remedy}"
+    );
 }

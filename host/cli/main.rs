@@ -14,14 +14,10 @@ mod export;
 mod input;
 mod levels;
 mod link;
-mod npy;
 mod output;
 mod plan;
 mod plot;
-mod render;
 mod run;
-mod sending;
-mod sigmf;
 mod study;
 mod synth;
 mod verilog;
@@ -29,6 +25,7 @@ mod verilog;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use uplift::pipeline::sending;
 
 /// An open LTE-Advanced uplink transmitter for FPGAs.
 ///
@@ -79,6 +76,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    uplift::files::remove_on_signal();
     let result = match Cli::parse().command {
         Command::Example(args) => example::run(args),
         Command::Plan(args) => plan::run(args),

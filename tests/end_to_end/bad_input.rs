@@ -45,7 +45,7 @@ fn arguments_that_cannot_be_met_are_refused() {
     let cases: [(&str, &[&str]); 23] = [
         ("run CA --grid grid.npy --iq missing/iq", &["missing/iq.sigmf-data", "folder"]),
         ("run CA --grid examples", &["examples", "folder"]),
-        ("run CA --iq examples/", &["--iq examples/", "stem"]),
+        ("run CA --iq examples/", &["examples/", "stem"]),
         ("run CA --grid CA", &["input"]),
         ("run CA --grid iq.sigmf-data --iq iq", &["two outputs"]),
         ("run CA --backend serial", &["--device"]),

@@ -2,6 +2,7 @@
 
 use std::env;
 
+use uplift::cosim::{GRID_LIMIT_DB, WAVEFORM_LIMIT_DB};
 use uplift::driver::{Build, Commands, Driver, Rtl, Settings, Translator};
 use uplift::lte::Transmission;
 use uplift::model::Model;
@@ -22,8 +23,8 @@ fn carrier_aggregation_agrees_on_every_channel() {
     assert_eq!(names, ["PUCCH format 1", "PUCCH format 1b", "PUCCH format 3", "PUCCH format 4"]);
     for errors in channels.iter().chain([&result]) {
         // No error at all would mean that the model was compared with itself.
-        assert!((-120.0..-60.0).contains(&errors["grid_error_db"].as_f64().unwrap()), "{errors}");
-        assert!((-120.0..-50.0).contains(&errors["waveform_error_db"].as_f64().unwrap()), "{errors}");
+        assert!((-120.0..GRID_LIMIT_DB).contains(&errors["grid_error_db"].as_f64().unwrap()), "{errors}");
+        assert!((-120.0..WAVEFORM_LIMIT_DB).contains(&errors["waveform_error_db"].as_f64().unwrap()), "{errors}");
     }
     // The output gives at most one of a subframe's samples in each cycle.
     assert!(result["cycles_per_subframe"].as_u64().unwrap() >= 7680);
@@ -69,7 +70,7 @@ fn the_library_alone_cosimulates() {
     let planned = scenario.subframes().next().unwrap().unwrap();
     let mut driver = Driver::new(Rtl::new(Build::default()).unwrap(), scenario.cell(), 1, Settings::default()).unwrap();
     let expected = Model::new().render(scenario.cell(), planned.carrier(0), 1).unwrap();
-    assert!(error_db(driver.run(planned.carrier(0)).unwrap().grid.as_slice(), expected.as_slice()) < -60.0);
+    assert!(error_db(driver.run(planned.carrier(0)).unwrap().grid.as_slice(), expected.as_slice()) < GRID_LIMIT_DB);
 }
 
 #[test]

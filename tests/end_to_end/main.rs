@@ -5,6 +5,7 @@ mod boards;
 mod cosim;
 mod decode;
 mod known_answers;
+mod library;
 mod link;
 mod manual;
 mod outputs;

@@ -129,3 +129,44 @@ fn memory_stays_flat_and_a_pipe_sees_no_progress_bar() {
     assert!(late < early + 500 && late < 200_000, "{early} kB, then {late} kB");
     assert_eq!(Finished::new("run", child.wait_with_output().unwrap()).expect(0).stderr, "");
 }
+
+#[test]
+fn no_command_writes_over_a_file_that_it_reads() {
+    let scenario = "cell = { id = 1, n_rb = 6 }\n[[ue]]\nrnti = 1\n\
+                    subframe = { tti = 0, pusch = { prbs = [[0, 1]], tb = { mcs = 0, data = { file = 'd.sigmf-data' } } } }";
+    let folder = Folder::with(scenario);
+    folder.write("d.sigmf-data", "payload");
+    let shards = "for n in 1 2; do uplift link s.toml --snr 0 --trials 4 --shard $n/2 -o $n.json; done";
+    folder
+        .shell(&format!("{shards}; ln s.toml hard; ln -s s.toml soft.svg; ln -s . here; ln 1.json shard.svg"))
+        .expect(0);
+    let (names, shard) = (folder.names(), folder.text("1.json"));
+    for command in [
+        "run s.toml --grid examples/../s.toml",
+        "run soft.svg --grid s.toml",
+        "run s.toml --grid hard",
+        "run s.toml --iq here/d",
+        "run s.toml --iq d.sigmf-meta",
+        "run s.toml --backend rtl --trace d.sigmf-data",
+        "run s.toml --grid - >> s.toml",
+        "run s.toml --grid /dev/fd/3 3>> d.sigmf-data",
+        "plan s.toml --explicit here/here/s.toml",
+        "plot grid s.toml -o soft.svg",
+        "export s.toml -o d.sigmf-data",
+        "link s.toml --snr 0 -o hard",
+        "link --merge 1.json --csv 1.json",
+        "link --merge 2.json 1.json --plot shard.svg",
+        "link --merge 1.json 2.json -o - >> 1.json",
+    ] {
+        folder.shell(&format!("uplift {command}")).expect(2).saying(&["is an input"]);
+    }
+    folder.shell("uplift run - --grid examples/tdd.toml < examples/tdd.toml").expect(2).saying(&["is an input"]);
+    assert_eq!(
+        [folder.text("s.toml"), folder.text("d.sigmf-data"), folder.text("1.json")],
+        [scenario, "payload", &shard]
+    );
+    assert_eq!(folder.names(), names);
+
+    let both = folder.json("link --merge 1.json 2.json -o 1.json");
+    assert_eq!(folder.json("link --merge 1.json"), both);
+}

@@ -39,7 +39,7 @@ fn each_port_has_a_recording_with_its_transmissions_in_order() {
 #[test]
 fn the_stated_scale_links_the_samples_to_the_grid() {
     let folder = Folder::with(SCENARIO);
-    for (backend, limit) in [("model", -120.0), ("rtl", -50.0)] {
+    for (backend, limit) in [("model", -120.0), ("rtl", uplift::cosim::WAVEFORM_LIMIT_DB)] {
         folder.ok(&format!("run s.toml --backend {backend} --iq iq --grid grid.npy"));
         let scale = meta(&folder, "iq-port0")["global"]["uplift:scale"].as_f64().unwrap();
         let (_, grid) = folder.grid("grid.npy");

@@ -6,6 +6,7 @@ use std::{env, fs};
 
 use serde_json::Value;
 use tempfile::TempDir;
+pub use uplift::cosim::error_db;
 use uplift::lte::Complex64;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_uplift");
@@ -123,13 +124,6 @@ impl Folder {
 pub fn floats(bytes: &[u8]) -> Vec<Complex64> {
     let parts: Vec<f64> = bytes.as_chunks().0.iter().map(|&part| f32::from_le_bytes(part).into()).collect();
     parts.chunks(2).map(|pair| Complex64::new(pair[0], pair[1])).collect()
-}
-
-/// Error power over signal power.
-pub fn error_db(got: &[Complex64], expected: &[Complex64]) -> f64 {
-    assert_eq!(got.len(), expected.len());
-    let error: f64 = got.iter().zip(expected).map(|(got, expected)| (got - expected).norm_sqr()).sum();
-    10.0 * (error / expected.iter().map(Complex64::norm_sqr).sum::<f64>()).log10()
 }
 
 #[derive(Debug)]

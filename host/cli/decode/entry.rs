@@ -4,25 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::Serialize;
-use uplift_link::Scheduled;
-use uplift_lte::{Bits, Channel};
-use uplift_receiver::Reception;
+use uplift::decode::{Decoded, Verdict};
+use uplift::lte::{Bits, Channel};
 
 use crate::{input, sending};
 
 /// The bytes of a transport block that are shown without `--data`.
 const GLIMPSE: usize = 4;
-
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Verdict {
-    /// It is what the scenario sends.
-    Ok,
-    /// It decoded, but to something else.
-    Differs,
-    CrcFailed,
-    Dtx,
-}
 
 /// What was received of one transmission. Parts that it lacks, or that failed their CRC, are left out.
 #[derive(Serialize)]
@@ -30,8 +18,8 @@ pub struct Entry {
     tti: u64,
     rnti: u16,
     channel: String,
-    pub verdict: Verdict,
-    pub evm_percent: Option<f64>,
+    verdict: Verdict,
+    evm_percent: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     resource: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -45,9 +33,6 @@ pub struct Entry {
     /// `None` for a block that failed its CRC.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     blocks: Vec<Option<Block>>,
-    /// Whether one of those has a redundancy version other than 0.
-    #[serde(skip)]
-    pub lost_retransmission: bool,
 }
 
 #[derive(Serialize)]
@@ -58,30 +43,20 @@ struct Block {
 }
 
 impl Entry {
-    pub fn new(tti: u64, scheduled: &Scheduled, reception: Option<&Reception>, whole_blocks: bool) -> Self {
-        let sent = scheduled.transmission();
-        let verdict = match reception {
-            None => Verdict::Dtx,
-            Some(reception) if !reception.failed.is_empty() => Verdict::CrcFailed,
-            Some(reception) if reception.channel == sent.channel => Verdict::Ok,
-            Some(_) => Verdict::Differs,
-        };
+    pub fn new(Decoded { tti, sent, verdict, reception, message, .. }: &Decoded, whole_blocks: bool) -> Self {
+        let (reception, message) = (reception.as_ref(), message.clone());
         let channel = reception.map_or(&sent.channel, |reception| &reception.channel);
-        let message = reception.map(|reception| scheduled.message(reception)).unwrap_or_default();
         let text = |bits: Option<Bits>| bits.map(|bits| bits.to_string());
         let block = |data: Arc<[u8]>| {
             let shown = if whole_blocks { data.len() } else { GLIMPSE };
             let hex: String = data.iter().take(shown).map(|byte| format!("{byte:02x}")).collect();
             Block { bits: 8 * data.len(), data: hex + if data.len() > shown { "..." } else { "" } }
         };
-        let lost_retransmission = matches!(&sent.channel, Channel::Pusch(pusch)
-            if pusch.tb.iter().zip(&message.blocks).any(|(block, data)| block.rv != 0 && data.is_none()));
         Self {
-            lost_retransmission,
-            tti,
+            tti: *tti,
             rnti: sent.rnti,
             channel: sending::name(channel),
-            verdict,
+            verdict: *verdict,
             evm_percent: reception.map(|reception| 100.0 * reception.evm),
             resource: if let (Channel::Pucch(pucch), Some(_)) = (channel, reception) {
                 Some(pucch.resource)

@@ -5,18 +5,17 @@ mod entry;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use anyhow::bail;
+use anyhow::{anyhow, bail};
 use serde::Serialize;
-use uplift_link::Scheduled;
-use uplift_lte::Cell;
-use uplift_receiver::{Demodulator, MAX_ANTENNAS, Receiver};
-use uplift_scenario::{PlannedSubframe, Scenario};
+use uplift::decode::{Decoder, Mismatch, Summary};
+use uplift::files::{self, Origin, Recording};
+use uplift::lte::Cell;
+use uplift::pipeline::Error;
 
-use self::entry::{Entry, Verdict};
-use crate::console::{self, count, note, outln, warning};
-use crate::exit::refuse;
+use self::entry::Entry;
+use crate::console::{self, JsonList, count, note, outln, warning};
+use crate::exit::{OrBadInput, bad_input, refuse};
 use crate::input::{self, CarrierName};
-use crate::sigmf::{self, Origin, Recording};
 
 pub const NO_COMBINING: &str = "the receiver does not combine retransmissions, and at a high code rate a block with an rv \
                                 other than 0 cannot be decoded on its own";
@@ -43,51 +42,53 @@ pub struct Args {
     /// Show every transport block whole, in hex
     #[arg(long)]
     data: bool,
+    /// Subframes to decode at once. The result does not depend on it [default: one for each processor]
+    #[arg(long, value_name = "N", value_parser = input::parse_threads)]
+    threads: Option<usize>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
 }
 
-#[derive(Default, Serialize)]
-struct Report {
+/// The keys of the JSON that follow its list of transmissions.
+#[derive(Serialize)]
+struct Totals {
     antennas: usize,
     expected: u64,
     errors: u64,
     worst_evm_percent: Option<f64>,
-    transmissions: Vec<Entry>,
-    #[serde(skip)]
-    lost_retransmission: bool,
 }
 
 pub fn run(mut args: Args) -> anyhow::Result<()> {
     args.put_scenario_first();
     let scenario = input::load(&args.scenario)?;
-    let carrier = args.carrier.index(&scenario)?;
+    let mut decoder = Decoder::default();
+    decoder.carrier = args.carrier.index(&scenario)?;
     let window = input::window(&scenario, args.tti.as_ref())?;
     input::check_ue(&scenario, args.ue)?;
-    let cell = &scenario.carriers()[carrier].cell;
-    let recording = Recording::open_all(&args.recording)?;
-    check_origin(recording.origin, &args, cell, scenario.first_tti())?;
-    check_kind(&recording, cell)?;
-    check_length(&recording, cell, args.offset, scenario.first_tti()..=*window.end())?;
-
-    let mut report = Report { antennas: recording.channels(), ..Report::default() };
-    let mut decoder =
-        Decoder { scenario: &scenario, carrier, recording, demodulator: Demodulator::new(cell)?, args: &args };
-    let progress = console::progress(window.end() - window.start() + 1, "subframes");
-    for subframe in progress.wrap_iter(input::planned(&scenario, &window)) {
-        for entry in decoder.decode(&subframe?)? {
-            report.count(&entry);
-            if args.json { report.transmissions.push(entry) } else { progress.suspend(|| outln!("{entry}")) }
-        }
+    (decoder.offset, decoder.ttis, decoder.rnti) = (args.offset, Some(window.clone()), args.ue);
+    decoder.threads = args.threads;
+    let mut recording = Recording::open(&args.recording[0]).bad_input()?;
+    args.recording[1..].iter().try_for_each(|path| recording.add(path)).bad_input()?;
+    if recording.origin().carrier.is_none_or(|carrier| carrier == decoder.carrier) {
+        warn_of(recording.origin(), &scenario.carriers()[decoder.carrier].cell, scenario.first_tti(), args.offset);
     }
+
+    let progress = console::progress(window.end() - window.start() + 1, "subframes");
+    let mut list = JsonList::new("transmissions");
+    let summary = decoder.run_with(&scenario, &mut recording, |decoded| {
+        progress.set_position(decoded.tti - window.start());
+        let entry = Entry::new(decoded, args.data);
+        progress.suspend(|| if args.json { list.push(&entry) } else { outln!("{entry}") });
+        Ok(())
+    });
     drop(progress);
-    report.conclude(args.json)
+    conclude(summary.map_err(with_remedy)?, recording.channels(), args.json.then_some(list))
 }
 
 impl Args {
     fn put_scenario_first(&mut self) {
-        let is_scenario = |path: &Path| sigmf::stem(path) == path && (path == "-" || path.exists());
+        let is_scenario = |path: &Path| files::stem(path) == path && (path == "-" || path.exists());
         if let Some(last) = self.recording.last_mut().filter(|last| is_scenario(last) && !is_scenario(&self.scenario)) {
             std::mem::swap(last, &mut self.scenario);
             self.recording.rotate_right(1);
@@ -96,108 +97,46 @@ impl Args {
 }
 
 /// Says why nothing will decode, where one of our own recordings knows.
-fn check_origin(origin: Origin, args: &Args, cell: &Cell, first_tti: u64) -> anyhow::Result<()> {
-    if let Some(found) = origin.carrier.filter(|&found| found != args.carrier).map(CarrierName::as_str) {
-        refuse!("the recording is of the {found} carrier: give --carrier {found}, or name the other recording");
-    }
+fn warn_of(origin: Origin, cell: &Cell, first_tti: u64, offset: u64) {
     if let Some(id) = origin.cell_id.filter(|&id| id != cell.id) {
         warning!("the recording was made for cell {id}, and the scenario has cell {}", cell.id);
     }
-    if let Some(tti) = origin.first_tti.filter(|&tti| tti != first_tti && args.offset == 0) {
+    if let Some(tti) = origin.first_tti.filter(|&tti| tti != first_tti && offset == 0) {
         warning!("the recording starts at tti {tti} and the scenario at tti {first_tti}; --offset lines them up");
     }
+}
+
+/// Names the option that gets round a recording that does not fit, if there is one.
+fn with_remedy(error: Error) -> anyhow::Error {
+    match &error {
+        Error::Mismatch(Mismatch::Carrier { found, .. }) => bad_input(anyhow!(
+            "{error}: give --carrier {}, or name the other recording",
+            CarrierName::of(*found).as_str()
+        )),
+        Error::Mismatch(Mismatch::CutShort { held, .. }) if !held.is_empty() => {
+            bad_input(anyhow!("{error}; --tti {}..{} decodes what is there", held.start, held.end - 1))
+        }
+        _ => error.into(),
+    }
+}
+
+fn conclude(summary: Summary, antennas: usize, json: Option<JsonList>) -> anyhow::Result<()> {
+    let Summary { expected, errors, .. } = summary;
+    if expected == 0 {
+        refuse!("there is nothing to decode: no UE that was asked for sends in those subframes on this carrier");
+    }
+    let (all, worst_evm_percent) = (count(expected, "transmission"), summary.worst_evm.map(|evm| 100.0 * evm));
+    if let Some(list) = json {
+        list.finish(&Totals { antennas, expected, errors, worst_evm_percent });
+    } else {
+        let evm = worst_evm_percent.map(|evm| format!(", worst EVM {evm:.3} %")).unwrap_or_default();
+        outln!("{} of {all} decoded without error from {}{evm}", expected - errors, count(antennas, "antenna"));
+    }
+    if summary.lost_retransmission {
+        note!("{NO_COMBINING}");
+    }
+    if errors > 0 {
+        bail!("{errors} of {all} did not decode as the scenario has them");
+    }
     Ok(())
-}
-
-fn check_kind(recording: &Recording, cell: &Cell) -> anyhow::Result<()> {
-    let (found, needed) = (recording.sample_rate, cell.sample_rate() as f64);
-    if (found / needed - 1.0).abs() > 1e-6 {
-        refuse!(
-            "the recording has the wrong sample rate: it is at {} MHz, and a cell of {} PRB is sampled at {} MHz; \
-             resample it, or use the scenario that it was made from",
-            found / 1e6,
-            cell.n_rb,
-            needed / 1e6
-        );
-    }
-    if recording.channels() > MAX_ANTENNAS {
-        refuse!("the recording has {} channels: expected 1 to {MAX_ANTENNAS} antennas", recording.channels());
-    }
-    Ok(())
-}
-
-/// Checks that the recording holds the subframes `ttis`, the first of which starts at `offset`.
-fn check_length(recording: &Recording, cell: &Cell, offset: u64, ttis: RangeInclusive<u64>) -> anyhow::Result<()> {
-    let (first, last, each) = (*ttis.start(), *ttis.end(), cell.samples_per_subframe() as u64);
-    let needed = offset.saturating_add((last - first + 1) * each);
-    if recording.samples >= needed {
-        return Ok(());
-    }
-    let remedy = match recording.samples.saturating_sub(offset) / each {
-        0 => String::new(),
-        whole => format!("; --tti {first}..{} decodes what is there", first + whole - 1),
-    };
-    refuse!(
-        "the recording is cut short: it has {} samples, and tti {last} ends after {needed}{remedy}",
-        recording.samples
-    )
-}
-
-struct Decoder<'a> {
-    scenario: &'a Scenario,
-    carrier: usize,
-    recording: Recording,
-    demodulator: Demodulator,
-    args: &'a Args,
-}
-
-impl Decoder<'_> {
-    fn decode(&mut self, subframe: &PlannedSubframe) -> anyhow::Result<Vec<Entry>> {
-        let is_wanted = |it: &Scheduled| self.args.ue.is_none_or(|rnti| rnti == it.transmission().rnti);
-        let scheduled = Scheduled::all(self.scenario, subframe, self.carrier)?;
-        if !scheduled.iter().any(is_wanted) {
-            return Ok(Vec::new());
-        }
-        let cell = &self.scenario.carriers()[self.carrier].cell;
-        let len = cell.samples_per_subframe();
-        self.recording.seek(self.args.offset + (subframe.tti - self.scenario.first_tti()) * len as u64);
-        let grid = self.demodulator.demodulate(&self.recording.read(len)?)?;
-        let expected = scheduled.iter().map(Scheduled::expectation).collect::<Result<Vec<_>, _>>()?;
-        let receptions = Receiver::new(cell, subframe.tti, &expected)?.receive(&grid)?;
-        let wanted = scheduled.iter().zip(&receptions).filter(|(it, _)| is_wanted(it));
-        Ok(wanted.map(|(it, reception)| Entry::new(subframe.tti, it, reception.as_ref(), self.args.data)).collect())
-    }
-}
-
-impl Report {
-    fn count(&mut self, entry: &Entry) {
-        self.expected += 1;
-        self.errors += u64::from(entry.verdict != Verdict::Ok);
-        self.lost_retransmission |= entry.lost_retransmission;
-        self.worst_evm_percent = self.worst_evm_percent.into_iter().chain(entry.evm_percent).reduce(f64::max);
-    }
-
-    fn conclude(&self, json: bool) -> anyhow::Result<()> {
-        if self.expected == 0 {
-            refuse!("there is nothing to decode: no UE that was asked for sends in those subframes on this carrier");
-        }
-        let expected = count(self.expected, "transmission");
-        if json {
-            console::print_json(self)?;
-        } else {
-            let evm = self.worst_evm_percent.map(|evm| format!(", worst EVM {evm:.3} %")).unwrap_or_default();
-            outln!(
-                "{} of {expected} decoded without error from {}{evm}",
-                self.expected - self.errors,
-                count(self.antennas, "antenna")
-            );
-        }
-        if self.lost_retransmission {
-            note!("{NO_COMBINING}");
-        }
-        if self.errors > 0 {
-            bail!("{} of {expected} did not decode as the scenario has them", self.errors);
-        }
-        Ok(())
-    }
 }

@@ -5,14 +5,14 @@ mod report;
 
 use std::path::PathBuf;
 
-use uplift_driver::{Driver, Settings};
+use uplift::driver::{Driver, Rtl, Settings};
 use uplift_link::{ChannelModel, Link, Results, Shard, Sweep, TransmitError};
 use uplift_lte::Invalid;
 use uplift_model::Model;
-use uplift_scenario::Scenario;
+use uplift_scenario::{Carrier, Scenario};
 
 pub use self::report::{error_curve, label};
-use crate::backend::{Backend, Target};
+use crate::backend::{Backend, COMPILING, Target};
 use crate::build_options::BuildOptions;
 use crate::chart::Format;
 use crate::console::{self, note, warning};
@@ -106,8 +106,12 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let scenario = source.map(input::load).transpose()?;
     let sparing = |(source, scenario)| Outputs::sparing(source, scenario);
     let mut outputs = source.zip(scenario.as_ref()).map_or_else(Outputs::new, sparing);
-    let [json, csv, plot] = paths.map(|path| path.as_deref().map(|path| outputs.create(path)).transpose());
-    let files = [json?, csv?, plot?];
+    args.merge.iter().for_each(|shard| outputs.spare(shard));
+    // Merged results hold all that their shards did, so they alone may take the place of one.
+    let json = |path: &PathBuf| if args.merge.is_empty() { outputs.create(path) } else { outputs.supersede(path) };
+    let json = args.output.as_ref().map(json).transpose()?;
+    let [csv, plot] = [&args.csv, &args.plot].map(|path| path.as_ref().map(|path| outputs.create(path)).transpose());
+    let files = [json, csv?, plot?];
 
     let results = match &scenario {
         Some(scenario) => args.trials.simulate(scenario, args.build)?,
@@ -149,21 +153,22 @@ impl Trials {
 
     fn simulate(&self, scenario: &Scenario, build: BuildOptions) -> anyhow::Result<Results> {
         let sweep = self.sweep()?;
-        let target = Target::new([Backend::Model, Backend::Rtl][self.backend as usize], None, build)?;
+        let target = [Backend::Model, Backend::Rtl][self.backend as usize].target(None, build)?;
         let carrier = self.carrier.index(scenario)?;
-        target.check(&scenario.carriers()[carrier], Settings::default())?;
+        let Carrier { cell, ports, .. } = &scenario.carriers()[carrier];
+        target.check(cell, *ports, Settings::default())?;
         let link = Link::of_scenario(scenario, carrier, self.channel).bad_input()?;
         point_out_limits(&link, &sweep);
 
         let trials = sweep.shard.trials(sweep.trials);
         let progress = console::progress(trials.end - trials.start, "trials");
-        let core = || -> Result<_, TransmitError> {
-            let device = target.device(None)?.ok_or("the backend has no core")?;
-            Ok(Driver::new(device, link.cell(), link.ports(), Settings::default())?)
+        let core = |build| -> Result<_, TransmitError> {
+            let _spinner = console::spinner(COMPILING);
+            Ok(Driver::new(Rtl::new(build)?, link.cell(), link.ports(), Settings::default())?)
         };
-        Ok(match self.backend {
-            Transmitter::Model => link.run_with(&sweep, || Ok(Model::new()), |done| progress.inc(done))?,
-            Transmitter::Rtl => link.run_with(&sweep, core, |done| progress.inc(done))?,
+        Ok(match target {
+            Target::Rtl(build) => link.run_with(&sweep, || core(build), |done| progress.inc(done))?,
+            _ => link.run_with(&sweep, || Ok(Model::new()), |done| progress.inc(done))?,
         })
     }
 }

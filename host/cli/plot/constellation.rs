@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_complex::Complex64;
 use rustfft::FftPlanner;
+use uplift::cosim::Powers;
 use uplift_lte::{
     Cell, Channel, ChannelRef, Grid, Phase, Pucch, PucchContent, Pusch, Subcarriers, Subframe, Transmission,
 };
@@ -14,9 +15,7 @@ use uplift_model::reference_sequence;
 use super::Subject;
 use crate::backend::Backend;
 use crate::chart::{self, Anchor, Axis, Canvas, Color, Font, Frame, MARGIN, Rect};
-use crate::cosim::comparison::Powers;
 use crate::exit::refuse;
-use crate::render::Renderer;
 use crate::{console, sending};
 
 const SIDE: f64 = 250.0;
@@ -40,7 +39,7 @@ pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
     let (across, down) = (MARGIN.left + SIDE, PANEL_TITLE + SIDE + MARGIN.bottom);
     let width = across * panels.len().clamp(2, COLUMNS) as f64 + MARGIN.right;
     let mut canvas = Canvas::new(width, MARGIN.top + down * panels.len().div_ceil(COLUMNS) as f64);
-    let caption = format!("{}, from {}", subject.caption(), subject.backend.description());
+    let caption = format!("{}, from {}", subject.caption(), subject.target.description());
     chart::heading(&mut canvas, &format!("Constellations of {}", subject.name), &caption);
 
     for (index, (name, panel)) in panels.iter().enumerate() {
@@ -60,7 +59,7 @@ pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
 
 fn panels(subject: &Subject) -> anyhow::Result<BTreeMap<String, Panel>> {
     let settings = subject.settings(false)?;
-    let (mut model, mut renderer) = (Renderer::new(None, &subject.carrier, settings)?, subject.renderer(settings)?);
+    let (mut model, mut renderer) = (subject.model(settings)?, subject.renderer(settings)?);
     let (mut panels, mut planner) = (BTreeMap::<_, Panel>::new(), FftPlanner::new());
     for subframe in console::progress(subject.subframes.len() as u64, "subframes").wrap_iter(subject.subframes.iter()) {
         for sent in subframe.transmissions.iter().filter(|sent| !matches!(sent.channel, Channel::Srs(_))) {

@@ -1,25 +1,24 @@
 //! The error of a core against the model, subcarrier by subcarrier.
 
-use uplift_lte::Grid;
-use uplift_receiver::Demodulator;
+use uplift::cosim::{Powers, decibels};
+use uplift::lte::Grid;
+use uplift::pipeline::FULL_SCALE;
+use uplift::receiver::Demodulator;
 
 use super::Subject;
 use crate::chart::{Canvas, Chart, Point, Series, Style};
 use crate::console;
-use crate::cosim::comparison::{Powers, decibels};
-use crate::render::Renderer;
-use crate::sigmf::FULL_SCALE;
 
 pub fn draw(subject: &Subject, has_waveform: bool) -> anyhow::Result<Canvas> {
     let (cell, settings) = (&subject.carrier.cell, subject.settings(has_waveform)?);
-    let (mut model, mut core) = (Renderer::new(None, &subject.carrier, settings)?, subject.renderer(settings)?);
+    let (mut model, mut core) = (subject.model(settings)?, subject.renderer(settings)?);
     let demodulator = Demodulator::new(cell)?;
     let [mut grid, mut waveform] = [(); 2].map(|()| vec![Powers::default(); cell.subcarriers()]);
     for subframe in console::progress(subject.subframes.len() as u64, "subframes").wrap_iter(subject.subframes.iter()) {
         let (expected, got) = (model.render(subframe)?, core.render(subframe)?);
         add(&mut grid, &expected.grid, &got.grid, 1.0);
         if let Some(gain) = settings.waveform_gain {
-            add(&mut waveform, &expected.grid, &demodulator.demodulate(&got.iq)?, FULL_SCALE / gain);
+            add(&mut waveform, &expected.grid, &demodulator.demodulate(&got.iq_f64())?, FULL_SCALE / gain);
         }
     }
 
@@ -30,7 +29,7 @@ pub fn draw(subject: &Subject, has_waveform: bool) -> anyhow::Result<Canvas> {
         subtitle: format!(
             "{}, from {}. Means over the elements in use.",
             subject.caption(),
-            subject.backend.description()
+            subject.target.description()
         ),
         x_label: "Subcarrier".to_owned(),
         y_label: "Power (dB over an element of magnitude 1)".to_owned(),

@@ -8,18 +8,18 @@ mod spectrum;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use uplift::pipeline::Renderer;
 use uplift_driver::{Settings, Survey};
 use uplift_lte::Subframe;
 use uplift_scenario::{Carrier, Scenario};
 
-use crate::backend::{Backend, Target};
+use crate::backend::{Backend, COMPILING, Target};
 use crate::build_options::BuildOptions;
 use crate::chart::Format;
-use crate::console::{count, outln};
+use crate::console::{self, count, outln};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
 use crate::output::{self, Outputs};
-use crate::render::Renderer;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -116,7 +116,7 @@ impl Subject {
             (Picture::Error, None) => Backend::Rtl,
             (_, backend) => backend.unwrap_or(Backend::Model),
         };
-        let target = Target::new(backend, args.device.as_deref(), args.build)?;
+        let target = backend.target(args.device.as_deref(), args.build)?;
         let index = args.carrier.index(scenario)?;
         let (name, carrier) = (input::title(&args.scenario), scenario.carriers()[index]);
         Ok(Self { name, carrier, subframes: busy_subframes(args, scenario, index)?, backend, target })
@@ -132,8 +132,12 @@ impl Subject {
     }
 
     fn renderer(&self, settings: Settings) -> anyhow::Result<Renderer> {
-        self.target.check(&self.carrier, settings)?;
-        Renderer::new(self.target.device(None)?, &self.carrier, settings)
+        let _spinner = (self.backend == Backend::Rtl).then(|| console::spinner(COMPILING));
+        Ok(Renderer::new(&self.target, &self.carrier.cell, self.carrier.ports, settings)?)
+    }
+
+    fn model(&self, settings: Settings) -> anyhow::Result<Renderer> {
+        Ok(Renderer::new(&Target::Model, &self.carrier.cell, self.carrier.ports, settings)?)
     }
 
     /// "Cell 42, 25 PRB, 3 subframes from tti 4".

@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use rustfft::FftPlanner;
+use uplift::cosim::decibels;
 
 use super::Subject;
 use crate::chart::{Canvas, Chart, Color, Point, Series, Style};
 use crate::console;
-use crate::cosim::comparison::decibels;
 
 /// How far below the peak the picture reaches at most, in dB.
 const DEPTH_DB: f64 = 90.0;
@@ -31,7 +31,7 @@ pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
     };
     let chart = Chart {
         title: format!("Spectrum of {}", subject.name),
-        subtitle: format!("{}, from {}. Symbols are not windowed.", subject.caption(), subject.backend.description()),
+        subtitle: format!("{}, from {}. Symbols are not windowed.", subject.caption(), subject.target.description()),
         x_label: "Frequency from the carrier (MHz)".to_owned(),
         y_label: "Mean power (dB of full scale in 15 kHz)".to_owned(),
         y_range: Some((bottom, top)),
@@ -53,7 +53,7 @@ fn spectra(subject: &Subject, size: usize) -> anyhow::Result<Vec<Vec<f64>>> {
     let window: Vec<f64> = (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f64 / size as f64).cos()).collect();
     let (mut sums, mut segments) = (vec![vec![0.0; size]; subject.carrier.ports], 0.0);
     for subframe in console::progress(subject.subframes.len() as u64, "subframes").wrap_iter(subject.subframes.iter()) {
-        for (port, samples) in renderer.render(subframe)?.iq.iter().enumerate() {
+        for (port, samples) in renderer.render(subframe)?.iq_f64().iter().enumerate() {
             for segment in samples.windows(size).step_by(size / 2) {
                 let mut bins: Vec<Complex64> =
                     segment.iter().zip(&window).map(|(sample, weight)| sample * weight).collect();

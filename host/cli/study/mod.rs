@@ -93,7 +93,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let mut outputs = Outputs::new();
         let (format, ending) = if args.png { (Format::Png, "png") } else { (Format::Svg, "svg") };
         for (name, chart) in &findings.plots {
-            outputs.write(&folder.join(format!("study-{name}.{ending}")), chart.render(format)?)?;
+            outputs.write(folder.join(format!("study-{name}.{ending}")), chart.render(format)?)?;
         }
         outputs.commit()?;
     }

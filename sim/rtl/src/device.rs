@@ -19,6 +19,7 @@ const CYCLES_AFTER_RESET: usize = 3200;
 /// Its memories start with random contents, as they may in a real part. The core runs on from one exchange to the
 /// next, and is reset only after one that failed.
 pub struct Rtl {
+    design: Design,
     sim: Simulator,
     ports: usize,
     capabilities: u32,
@@ -29,14 +30,20 @@ pub struct Rtl {
 impl Rtl {
     /// Compiles the core, unless the cache has it.
     pub fn new(build: Build) -> Result<Self, Error> {
-        Self::of(&Design::build(&uplift_core::verilog(build), uplift_core::TOP)?, build)
+        Self::of(Design::build(&uplift_core::verilog(build), uplift_core::TOP)?, build.ports())
     }
 
     /// As [`new`](Self::new), and writes every signal to the VCD file `trace` until it is dropped.
     pub fn traced(build: Build, trace: &Path) -> Result<Self, Error> {
-        let mut rtl = Self::of(&Design::build_traced(&uplift_core::verilog(build), uplift_core::TOP)?, build)?;
+        let mut rtl = Self::of(Design::build_traced(&uplift_core::verilog(build), uplift_core::TOP)?, build.ports())?;
         rtl.sim.trace(trace)?;
         Ok(rtl)
+    }
+
+    /// A new core of the same build, which shares nothing with this one. It is much quicker than [`new`](Self::new).
+    #[doc(hidden)]
+    pub fn another(&self) -> Result<Self, Error> {
+        Self::of(self.design.clone(), self.ports)
     }
 
     /// Withholds the input with the chance `gaps` and refuses each output with the chance `stalls`, in each cycle.
@@ -51,11 +58,11 @@ impl Rtl {
         Self { pace: Some(Pace { rng: ChaCha8Rng::seed_from_u64(seed), gaps, stalls }), ..self }
     }
 
-    fn of(design: &Design, build: Build) -> Result<Self, Error> {
+    fn of(design: Design, ports: usize) -> Result<Self, Error> {
         let mut sim = design.randomised(1);
         sim.reset()?;
         let capabilities = sim.get(sim.port("capabilities")?) as u32;
-        Ok(Self { sim, ports: build.ports(), capabilities, pace: None, needs_reset: true })
+        Ok(Self { design, sim, ports, capabilities, pace: None, needs_reset: true })
     }
 
     fn run(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), Error> {

@@ -1,36 +1,44 @@
 use std::fs;
 
+use num_complex::{Complex32, Complex64};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
+use uplift_driver::Settings;
+use uplift_lte::Cell;
 
 use super::*;
 use crate::output::Outputs;
+use crate::render::widen;
+use crate::{Backend, Pipeline, Sink};
 
-fn ramp(port: usize) -> Vec<Complex64> {
-    (0..16).map(|n| Complex64::new(f64::from(n) / 32.0, -(port as f64) / 8.0)).collect()
+fn ramp(port: usize) -> Vec<Complex32> {
+    (0..16).map(|n| Complex32::new(n as f32 / 32.0, -(port as f32) / 8.0)).collect()
+}
+
+fn ramps(ports: usize) -> Vec<Vec<Complex64>> {
+    (0..ports).map(|port| ramp(port).into_iter().map(widen).collect()).collect()
 }
 
 fn record(stem: &Path, datatype: Datatype, ports: usize) {
-    let text = "a \"quoted\"\nline".to_owned();
-    let description = Description { datatype, ports, sample_rate: 1_920_000, scale: 0.25, text, more: json!({}) };
+    let mut settings = Settings::default();
+    settings.waveform_gain = Some(8192.0);
+    let mut description = Description::new(&Pipeline::new(Backend::Model, &Cell::new(1, 6), ports, settings).unwrap());
+    (description.datatype, description.title) = (datatype, "a \"quoted\"\nline".to_owned());
     let mut outputs = Outputs::new();
     let mut writer = RecordingWriter::create(&mut outputs, stem, &description).unwrap();
-    (0..ports).for_each(|port| writer.write(port, &ramp(port)).unwrap());
-    let annotation = Annotation { samples: 0..16, band: [-1.0, 1.0], label: "\\".to_owned(), more: json!({}) };
-    writer.annotate(ports, &annotation).unwrap();
-    writer.annotate(1, &annotation).unwrap();
+    writer.samples(&(0..ports).map(ramp).collect::<Vec<_>>()).unwrap();
     writer.finish(&mut outputs).unwrap();
     outputs.commit().unwrap();
 }
 
-fn read_all(stem: &Path) -> anyhow::Result<Vec<Vec<Complex64>>> {
-    let mut recording = Recording::open_all(&[stem])?;
-    recording.read(recording.samples as usize)
+fn read_all(stem: &Path) -> Result<Vec<Vec<Complex64>>, RecordingError> {
+    let mut recording = Recording::open(stem)?;
+    recording.read(recording.samples() as usize)
 }
 
 fn complaint(stem: &Path) -> String {
-    format!("{:#}", read_all(stem).unwrap_err())
+    read_all(stem).unwrap_err().to_string()
 }
 
 #[test]
@@ -39,11 +47,11 @@ fn what_is_written_reads_back_without_the_ports_of_an_earlier_run() {
     let stem = folder.path().join("1.4MHz");
     for (datatype, ports) in [(Datatype::Cf32Le, 4), (Datatype::Ci16Le, 2)] {
         record(&stem, datatype, ports);
-        assert_eq!(read_all(&stem).unwrap(), (0..ports).map(ramp).collect::<Vec<_>>());
+        assert_eq!(read_all(&stem).unwrap(), ramps(ports));
     }
     record(&stem, Datatype::Cf32Le, 1);
     assert!(complaint(&stem).contains("name the files"));
-    assert_eq!(read_all(&appended(&stem, DATA)).unwrap(), [ramp(0)]);
+    assert_eq!(read_all(&appended(&stem, DATA)).unwrap(), ramps(1));
 }
 
 #[test]

@@ -1,17 +1,18 @@
 //! How far a core's signal is from the model's, and whether that is near enough.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::AddAssign;
 
 use num_complex::Complex64;
 use serde::Serialize;
 use uplift_lte::{Cell, Grid, Subframe};
 use uplift_receiver::Demodulator;
 
-use crate::render::Signal;
-use crate::sending;
+use crate::{Error, Signal, sending};
 
-/// The most error power over signal power.
+/// The most error power over signal power that a core's grid may have, in dB.
 pub const GRID_LIMIT_DB: f64 = -60.0;
+/// The same for its waveform.
 pub const WAVEFORM_LIMIT_DB: f64 = -50.0;
 /// How far the error of one element or sample may be above those limits.
 pub const WORST_MARGIN_DB: f64 = 20.0;
@@ -23,43 +24,70 @@ pub fn decibels(error: f64, signal: f64) -> f64 {
     10.0 * (error / signal.max(SILENCE)).max(1e-30).log10()
 }
 
+/// The error power of `got` over the power of `expected`, in dB. No error at all reads -300 dB.
+///
+/// # Panics
+/// If they differ in length.
+pub fn error_db(got: &[Complex64], expected: &[Complex64]) -> f64 {
+    assert_eq!(got.len(), expected.len(), "the signals differ in length");
+    let mut powers = Powers::default();
+    for (&got, &expected) in got.iter().zip(expected) {
+        powers.add(expected, got);
+    }
+    powers.db()
+}
+
+/// Sums over values that are compared.
 #[derive(Clone, Copy, Default)]
 pub struct Powers {
+    /// The power of the model's values.
     pub signal: f64,
+    /// The power of the differences.
     pub error: f64,
     /// The values that the model does not leave at zero.
     pub used: u64,
 }
 
 impl Powers {
-    /// Returns the power of this one error.
+    /// Adds one value, and returns the power of its error.
     pub fn add(&mut self, expected: Complex64, got: Complex64) -> f64 {
-        let error = (got - expected).norm_sqr();
-        self.signal += expected.norm_sqr();
-        self.error += error;
-        self.used += u64::from(expected.norm_sqr() > SILENCE);
+        let (signal, error) = (expected.norm_sqr(), (got - expected).norm_sqr());
+        *self += Self { signal, error, used: u64::from(signal > SILENCE) };
         error
     }
 
+    /// The error over the signal.
     pub fn db(self) -> f64 {
         decibels(self.error, self.signal)
     }
 }
 
-/// The largest single error.
-#[derive(Clone, Copy, Debug, Serialize)]
+impl AddAssign for Powers {
+    fn add_assign(&mut self, other: Self) {
+        self.signal += other.signal;
+        self.error += other.error;
+        self.used += other.used;
+    }
+}
+
+/// The largest error of a single element or sample.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Worst {
+    /// Its power over the mean power in use in the loudest subframe, in dB.
     pub db: f64,
+    /// Its subframe.
     pub tti: u64,
+    /// Its antenna port.
     pub port: usize,
     /// The element's or the sample's place in its port's subframe.
     #[serde(skip)]
     pub index: usize,
 }
 
-/// The errors of the grid, or of the waveform, through a run.
+/// The errors of the grid, or of the waveform.
 #[derive(Default)]
-pub struct Errors {
+pub(super) struct Errors {
     pub total: Powers,
     /// The mean power of the loudest subframe.
     loudest: f64,
@@ -68,21 +96,24 @@ pub struct Errors {
 }
 
 impl Errors {
-    fn add<'a>(&mut self, tti: u64, ports: impl Iterator<Item = (&'a [Complex64], &'a [Complex64])>) {
-        let (mut powers, mut worst) = (Powers::default(), (0.0, 0, 0));
+    fn of_subframe<'a>(tti: u64, ports: impl Iterator<Item = (&'a [Complex64], &'a [Complex64])>) -> Self {
+        let (mut total, mut worst) = (Powers::default(), (0.0, 0, 0));
         for (port, (expected, got)) in ports.enumerate() {
             for (index, (&expected, &got)) in expected.iter().zip(got).enumerate() {
-                let error = powers.add(expected, got);
+                let error = total.add(expected, got);
                 if error > worst.0 {
                     worst = (error, port, index);
                 }
             }
         }
-        self.total.signal += powers.signal;
-        self.total.error += powers.error;
-        self.loudest = self.loudest.max(powers.signal / powers.used.max(1) as f64);
-        let worst = Worst { db: decibels(worst.0, 1.0), tti, port: worst.1, index: worst.2 };
-        self.worst = self.worst.filter(|earlier| earlier.db >= worst.db).or(Some(worst));
+        let worst = Some(Worst { db: decibels(worst.0, 1.0), tti, port: worst.1, index: worst.2 });
+        Self { total, loudest: total.signal / total.used.max(1) as f64, worst }
+    }
+
+    fn append(&mut self, later: &Self) {
+        self.total += later.total;
+        self.loudest = self.loudest.max(later.loudest);
+        self.worst = self.worst.filter(|worst| later.worst.is_none_or(|later| worst.db >= later.db)).or(later.worst);
     }
 
     /// The largest error over the mean power of the loudest subframe, so that a longer run is no harder to pass.
@@ -93,7 +124,7 @@ impl Errors {
 
 /// The errors on the resource elements of one kind of channel.
 #[derive(Default)]
-pub struct ChannelErrors {
+pub(super) struct ChannelErrors {
     pub transmissions: u64,
     pub grid: Powers,
     /// Of the waveform, demodulated.
@@ -108,28 +139,49 @@ impl ChannelErrors {
     }
 }
 
-/// The comparison of one carrier.
-pub struct Comparison {
+/// The comparison of one subframe of a carrier, or of several.
+pub(super) struct Comparison {
     cell: Cell,
-    demodulator: Demodulator,
     pub channels: BTreeMap<String, ChannelErrors>,
     pub grid: Errors,
     pub waveform: Errors,
 }
 
 impl Comparison {
-    pub fn new(cell: &Cell) -> anyhow::Result<Self> {
-        let (demodulator, channels) = (Demodulator::new(cell)?, BTreeMap::new());
-        Ok(Self { cell: *cell, demodulator, channels, grid: Errors::default(), waveform: Errors::default() })
+    pub fn new(cell: &Cell) -> Self {
+        Self { cell: *cell, channels: BTreeMap::new(), grid: Errors::default(), waveform: Errors::default() }
     }
 
-    pub fn add(&mut self, subframe: &Subframe, model: &Signal, core: &Signal) -> anyhow::Result<()> {
+    /// Adds the comparison of the subframes that follow.
+    pub fn append(&mut self, later: &Self) {
+        self.grid.append(&later.grid);
+        self.waveform.append(&later.waveform);
+        for (name, later) in &later.channels {
+            let errors = self.channels.entry(name.clone()).or_default();
+            errors.transmissions += later.transmissions;
+            errors.grid += later.grid;
+            errors.waveform += later.waveform;
+            errors.rounding += later.rounding;
+        }
+    }
+
+    /// Adds the subframe that follows.
+    pub fn add(
+        &mut self,
+        demodulator: &Demodulator,
+        subframe: &Subframe,
+        model: &Signal,
+        core: &Signal,
+    ) -> Result<(), Error> {
         let per_port = self.cell.symbols() * self.cell.subcarriers();
-        self.grid.add(subframe.tti, model.grid.as_slice().chunks(per_port).zip(core.grid.as_slice().chunks(per_port)));
+        let grids = model.grid.as_slice().chunks(per_port).zip(core.grid.as_slice().chunks(per_port));
+        self.grid.append(&Errors::of_subframe(subframe.tti, grids));
         let mut waveforms = None;
         if !core.iq.is_empty() {
-            self.waveform.add(subframe.tti, model.iq.iter().zip(&core.iq).map(|(a, b)| (a.as_slice(), b.as_slice())));
-            waveforms = Some([self.demodulator.demodulate(&model.iq)?, self.demodulator.demodulate(&core.iq)?]);
+            let (expected, got) = (model.iq_f64(), core.iq_f64());
+            let ports = expected.iter().map(Vec::as_slice).zip(got.iter().map(Vec::as_slice));
+            self.waveform.append(&Errors::of_subframe(subframe.tti, ports));
+            waveforms = Some([demodulator.demodulate(&expected)?, demodulator.demodulate(&got)?]);
         }
         let (channels, senders) = self.usage(subframe);
         for (name, (transmissions, elements)) in channels {

@@ -3,20 +3,31 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
-use anyhow::Context;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
+use super::{OutputError, Problem};
+
 /// Every hidden file that exists. Holding the lock also holds off the end that a signal brings.
 static HIDDEN: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+static MAY_CATCH_SIGNALS: AtomicBool = AtomicBool::new(false);
+
+/// Has signals remove the hidden files, from the first such file on. Signals are the program's business and not a
+/// library's, so this is off unless the program asks for it.
+pub fn remove_on_signal() {
+    MAY_CATCH_SIGNALS.store(true, Ordering::Relaxed);
+}
 
 fn hidden_files() -> MutexGuard<'static, Vec<PathBuf>> {
     HIDDEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A hidden file that is removed on drop, unless it has been renamed to its destination.
+#[derive(Debug)]
 pub struct Staged {
     hidden: PathBuf,
     destination: PathBuf,
@@ -25,7 +36,9 @@ pub struct Staged {
 impl Staged {
     pub fn create(destination: PathBuf) -> io::Result<(Self, File)> {
         static WATCH: Once = Once::new();
-        WATCH.call_once(watch_signals);
+        if MAY_CATCH_SIGNALS.load(Ordering::Relaxed) {
+            WATCH.call_once(watch_signals);
+        }
         let earlier = match OpenOptions::new().write(true).open(&destination) {
             Ok(file) => Some(file.metadata()?.permissions()),
             Err(error) if error.kind() == ErrorKind::NotFound => None,
@@ -65,11 +78,11 @@ fn hidden_beside<T>(path: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io
 }
 
 /// Renames every file to its destination. If one fails, those before it are undone.
-pub fn publish(files: &[Staged]) -> anyhow::Result<()> {
+pub fn publish(files: &[Staged]) -> Result<(), OutputError> {
     let _no_signal = hidden_files();
     let mut done = Vec::new();
     let result = files.iter().try_for_each(|file| {
-        let earlier = replace(file).with_context(|| super::cannot_write(&file.destination))?;
+        let earlier = replace(file).map_err(|error| Problem::Write(error).of(&file.destination))?;
         done.push((&file.destination, earlier));
         Ok(())
     });

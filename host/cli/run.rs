@@ -1,24 +1,20 @@
-//! `uplift run`: a scenario to its grid and waveform, one subframe at a time.
-
-mod metadata;
+//! `uplift run`: a scenario to its grid and waveform.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use uplift_driver::Settings;
-use uplift_scenario::{Carrier, Scenario};
+use uplift::files::{self, Datatype, Description, GridWriter, RecordingWriter};
+use uplift::pipeline::{self, Pipeline, Saturation, Sink};
+use uplift::scenario::{Carrier, Scenario};
 
-use crate::backend::{Backend, Target};
+use crate::backend::{Backend, Progress, Target};
 use crate::build_options::BuildOptions;
 use crate::console::{self, count, outln, warning};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
-use crate::levels::{Levels, Saturation};
-use crate::npy::GridWriter;
+use crate::levels::{self, Levels};
 use crate::output::{self, Outputs};
-use crate::render::Renderer;
-use crate::sigmf::{self, Datatype, RecordingWriter};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,7 +34,7 @@ pub struct Args {
     iq: Option<PathBuf>,
     /// The sample format of the waveform
     #[arg(long, value_name = "FORMAT", default_value = "cf32_le", ignore_case = true, requires = "iq")]
-    iq_format: Datatype,
+    iq_format: IqFormat,
     #[command(flatten)]
     levels: Levels,
     /// Write every signal of the simulated core as a VCD file
@@ -47,11 +43,33 @@ pub struct Args {
     /// Render only this carrier [default: all, with -secondary in the names of the second one's files]
     #[arg(long, ignore_case = true)]
     carrier: Option<CarrierName>,
+    /// Subframes to render at once. The result does not depend on it [default: one for each processor]
+    #[arg(long, value_name = "N", value_parser = input::parse_threads)]
+    threads: Option<usize>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
     build: BuildOptions,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum IqFormat {
+    /// 32-bit floats, full scale 1.0
+    #[value(name = "cf32_le", alias = "cf32")]
+    Cf32Le,
+    /// 16-bit integers, exactly as the core puts them out
+    #[value(name = "ci16_le", alias = "ci16")]
+    Ci16Le,
+}
+
+impl IqFormat {
+    fn datatype(self) -> Datatype {
+        match self {
+            Self::Cf32Le => Datatype::Cf32Le,
+            Self::Ci16Le => Datatype::Ci16Le,
+        }
+    }
 }
 
 impl Args {
@@ -99,7 +117,7 @@ struct CarrierReport {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     args.check()?;
-    let target = Target::new(args.backend, args.device.as_deref(), args.build)?;
+    let target = args.backend.target(args.device.as_deref(), args.build)?;
     let scenario = input::load(&args.scenario)?;
     let carriers = match args.carrier {
         Some(name) => name.index(&scenario).map(|index| index..index + 1)?,
@@ -110,16 +128,16 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let mut outputs = Outputs::sparing(&args.scenario, &scenario);
     let prepare = |index| Job::prepare(&args, &scenario, index, &carriers, &target, &mut outputs);
     let jobs = carriers.clone().map(prepare).collect::<anyhow::Result<Vec<_>>>()?;
-    let carriers = jobs.into_iter().map(|job| job.run(&scenario, &target, &mut outputs)).collect::<Result<_, _>>()?;
+    let carriers = jobs.into_iter().map(|job| job.run(&scenario, &mut outputs)).collect::<Result<_, _>>()?;
     outputs.commit()?;
 
     let (first_tti, subframes) = (scenario.first_tti(), scenario.subframe_count());
     let report = Report { backend: args.backend, first_tti, subframes, non_standard: scenario.schemes(), carriers };
-    report.carriers.iter().for_each(|carrier| carrier.saturation.warn());
+    report.carriers.iter().for_each(|carrier| levels::warn_of(&carrier.saturation));
     if args.json {
         console::print_json(&report)?;
     } else if args.users_of_stdout() == 0 {
-        print(&report);
+        print(&report, &target);
     }
     Ok(())
 }
@@ -127,10 +145,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 /// One carrier and its open files.
 struct Job {
     index: usize,
-    settings: Settings,
+    pipeline: Pipeline,
+    iq_gain: Option<f64>,
     grid: Option<GridWriter>,
     iq: Option<RecordingWriter>,
-    trace: Option<PathBuf>,
     files: Vec<String>,
 }
 
@@ -143,62 +161,54 @@ impl Job {
         target: &Target,
         outputs: &mut Outputs,
     ) -> anyhow::Result<Self> {
-        let carrier @ Carrier { cell, ports, .. } = &scenario.carriers()[index];
+        let Carrier { cell, ports, .. } = &scenario.carriers()[index];
+        let safe_gain = || Ok(levels::survey(scenario, index)?.waveform_gain());
         let settings =
-            args.levels.settings(scenario, index, args.grid.is_some() || args.iq.is_none(), args.iq.is_some())?;
-        target.check(carrier, settings)?;
+            args.levels.settings_with(args.grid.is_some() || args.iq.is_none(), args.iq.is_some(), safe_gain)?;
+        let mut pipeline = Pipeline::new(target.clone(), cell, *ports, settings)?;
+        pipeline.set_threads(args.threads)?;
 
         let earlier_files = outputs.names().len();
         let name =
             |path: &Path, is_stem| if index == carriers.start { Ok(path.to_owned()) } else { secondary(path, is_stem) };
-        let (mut grid, mut iq, mut trace) = (None, None, None);
+        let (mut grid, mut iq) = (None, None);
         if let Some(path) = &args.grid {
-            let file = outputs.create(&name(path, false)?)?.only_result(args.iq.is_none() && args.trace.is_none());
-            let [ports, symbols, subcarriers] = [*ports, cell.symbols(), cell.subcarriers()].map(|size| size as u64);
-            grid = Some(GridWriter::new(file, [scenario.subframe_count(), ports, symbols, subcarriers]));
+            let file = outputs.create(name(path, false)?)?.only_result(args.iq.is_none() && args.trace.is_none());
+            grid = Some(GridWriter::new(file, cell, *ports, scenario.subframe_count()));
         }
-        if let (Some(path), Some(gain)) = (&args.iq, settings.waveform_gain) {
-            let description = metadata::describe(args, scenario, index, gain);
-            iq = Some(RecordingWriter::create(outputs, &name(path, true)?, &description)?);
+        if let Some(path) = &args.iq {
+            let mut description = Description::of_scenario(&pipeline, scenario, index)?;
+            (description.datatype, description.title) = (args.iq_format.datatype(), input::title(&args.scenario));
+            iq = Some(RecordingWriter::create(outputs, name(path, true)?, &description)?);
         }
         if let Some(path) = &args.trace {
-            trace = Some(outputs.reserve(&name(path, false)?)?);
+            pipeline.set_trace(outputs.reserve(name(path, false)?)?)?;
         }
-        let is_rounded = args.backend != Backend::Model || args.iq_format == Datatype::Ci16Le;
+        let is_rounded = args.backend != Backend::Model || args.iq_format == IqFormat::Ci16Le;
         if let Some(gain) = args.levels.iq_gain.filter(|&gain| is_rounded && gain < 1.0) {
             warning!("at --iq-gain {gain} a subcarrier is less than one step of the 16-bit samples");
         }
-        Ok(Self { index, settings, grid, iq, trace, files: outputs.names()[earlier_files..].to_vec() })
+        let files = outputs.names()[earlier_files..].to_vec();
+        Ok(Self { index, pipeline, iq_gain: settings.waveform_gain, grid, iq, files })
     }
 
-    fn run(mut self, scenario: &Scenario, target: &Target, outputs: &mut Outputs) -> anyhow::Result<CarrierReport> {
-        let carrier @ Carrier { cell, ports, .. } = &scenario.carriers()[self.index];
-        let mut renderer = Renderer::new(target.device(self.trace.as_deref())?, carrier, self.settings)?;
-        let (mut transmissions, mut saturation) = (0, Saturation::default());
-        let progress = console::progress(scenario.subframe_count(), "subframes");
-        for (number, subframe) in (0..).zip(progress.wrap_iter(input::subframes(scenario, self.index))) {
-            let subframe = subframe?;
-            let signal = renderer.render(&subframe)?;
-            if let Some(grid) = &mut self.grid {
-                grid.write(signal.grid.as_slice())?;
-            }
-            if let Some(recording) = &mut self.iq {
-                signal.iq.iter().enumerate().try_for_each(|(port, samples)| recording.write(port, samples))?;
-                metadata::annotate(recording, cell, number, &subframe)?;
-            }
-            transmissions += subframe.transmissions.len() as u64;
-            saturation.add(subframe.tti, signal.status);
-        }
+    fn run(mut self, scenario: &Scenario, outputs: &mut Outputs) -> anyhow::Result<CarrierReport> {
+        let format = self.pipeline.format();
+        let mut progress = Progress::new(self.pipeline.backend(), scenario.subframe_count());
+        let mut sinks: Vec<&mut dyn Sink> = vec![&mut progress];
+        sinks.extend(self.grid.as_mut().map(|grid| grid as &mut dyn Sink));
+        sinks.extend(self.iq.as_mut().map(|recording| recording as &mut dyn Sink));
+        let summary = self.pipeline.run(pipeline::subframes(scenario, self.index), &mut sinks)?;
         self.grid.map_or(Ok(()), |grid| grid.finish(outputs))?;
         self.iq.map_or(Ok(()), |recording| recording.finish(outputs))?;
         Ok(CarrierReport {
             carrier: CarrierName::of(self.index),
-            n_rb: cell.n_rb,
-            ports: *ports,
-            sample_rate: cell.sample_rate(),
-            transmissions,
-            iq_gain: self.settings.waveform_gain,
-            saturation,
+            n_rb: format.cell.n_rb,
+            ports: format.ports,
+            sample_rate: format.sample_rate,
+            transmissions: summary.transmissions,
+            iq_gain: self.iq_gain,
+            saturation: summary.saturation,
             files: self.files,
         })
     }
@@ -213,11 +223,11 @@ fn secondary(path: &Path, is_stem: bool) -> anyhow::Result<PathBuf> {
         refuse!("{} can take only one of the two carriers: choose it with --carrier", path.display());
     }
     let extension = path.extension().filter(|_| !is_stem);
-    let stem = if is_stem { sigmf::stem(path) } else { path.with_extension("") };
-    Ok(sigmf::appended(&stem, "-secondary").with_added_extension(extension.unwrap_or_default()))
+    let stem = if is_stem { files::stem(path) } else { path.with_extension("") };
+    Ok(files::appended(&stem, "-secondary").with_added_extension(extension.unwrap_or_default()))
 }
 
-fn print(report: &Report) {
+fn print(report: &Report, target: &Target) {
     for carrier in &report.carriers {
         let name = if report.carriers.len() > 1 { format!("{}: ", carrier.carrier.as_str()) } else { String::new() };
         outln!(
@@ -227,7 +237,7 @@ fn print(report: &Report) {
             report.first_tti,
             carrier.n_rb,
             count(carrier.ports, "port"),
-            report.backend.description(),
+            target.description(),
         );
         if let Some(gain) = carrier.iq_gain {
             outln!("waveform at {} MHz, --iq-gain {gain}", carrier.sample_rate as f64 / 1e6);

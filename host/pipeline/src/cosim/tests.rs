@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 use uplift_command::Build;
-use uplift_driver::{Capture, Commands, DeviceError};
+use uplift_driver::{Capture, Commands, Device, DeviceError};
 use uplift_rtl::Rtl;
 
 use super::*;
@@ -43,9 +43,8 @@ impl Device for Spoilt {
 
 fn mismatches(spoil: fn(&mut Capture)) -> String {
     let scenario: Scenario = SCENARIO.parse().unwrap();
-    let settings = Levels::default().settings(&scenario, 0, true, true).unwrap();
-    let device = Box::new(Spoilt(Rtl::new(Build::default()).unwrap(), spoil));
-    compare(&scenario, 0, Some(device), settings).unwrap().mismatches.join("\n")
+    let backend = Backend::device(move || Ok(Spoilt(Rtl::new(Build::default())?, spoil)));
+    Cosim { backend, ..Cosim::default() }.run(&scenario).unwrap().carriers[0].mismatches.join("\n")
 }
 
 #[test]

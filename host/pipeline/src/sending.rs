@@ -12,6 +12,11 @@ pub fn name(channel: &Channel) -> String {
     }
 }
 
+/// How a UE is named to people.
+pub fn ue_name(rnti: u16) -> String {
+    format!("UE {rnti:#06x}")
+}
+
 /// One symbol of a transmission on one port.
 pub struct Piece {
     pub port: usize,

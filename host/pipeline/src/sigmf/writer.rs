@@ -1,0 +1,91 @@
+//! Writes recordings. Annotations stream into the metadata as samples stream into the data, so memory stays flat.
+
+use std::path::Path;
+
+use num_complex::Complex32;
+use uplift_lte::{Invalid, Subframe};
+
+use super::metadata::Annotation;
+use super::{DATA, Datatype, Description, META, appended, port_stem, stem};
+use crate::output::{self, OutputFile, Outputs, Problem};
+use crate::{Error, Format, Signal, Sink};
+
+/// A sink that writes the waveform as SigMF, with an annotation for each transmission.
+#[derive(Debug)]
+pub struct RecordingWriter {
+    datatype: Datatype,
+    format: Format,
+    subframes: u64,
+    ports: Vec<Port>,
+    bytes: Vec<u8>,
+}
+
+#[derive(Debug)]
+struct Port {
+    meta: OutputFile,
+    data: OutputFile,
+    is_annotated: bool,
+}
+
+impl RecordingWriter {
+    /// Starts `STEM.sigmf-meta` and `STEM.sigmf-data`, or with several ports `STEM-port0.sigmf-meta` and so on.
+    pub fn create(outputs: &mut Outputs, path: impl AsRef<Path>, description: &Description) -> Result<Self, Error> {
+        let (path, format) = (path.as_ref(), description.format);
+        if format.scale == 0.0 {
+            return Err(Invalid::illegal("waveform_gain", "none", "a gain, since the waveform is recorded").into());
+        }
+        let ends_in_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.file_name().is_none();
+        let discards = path == Path::new("/dev/null");
+        if ends_in_folder || (output::is_stream(path) && !discards && stem(path) == path) {
+            return Err(Problem::NoStem.of(path).into());
+        }
+        let stem = stem(path);
+        let create_port = |port| {
+            let stem = if format.ports == 1 { stem.clone() } else { port_stem(&stem, port) };
+            let name = |ending| if discards { path.to_owned() } else { appended(&stem, ending) };
+            // The data comes first, so that whoever sees new metadata finds its samples.
+            let (data, mut meta) = (outputs.create(name(DATA))?, outputs.create(name(META))?);
+            meta.write(description.opening(port))?;
+            Ok(Port { meta, data, is_annotated: false })
+        };
+        let ports = (0..format.ports).map(create_port).collect::<Result<_, Error>>()?;
+        Ok(Self { datatype: description.datatype, format, subframes: 0, ports, bytes: Vec::new() })
+    }
+
+    /// Completes the metadata, and gives the files back to `outputs`.
+    pub fn finish(self, outputs: &mut Outputs) -> Result<(), Error> {
+        for mut port in self.ports {
+            port.meta.write("\n  ]\n}\n")?;
+            outputs.finish(port.data)?;
+            outputs.finish(port.meta)?;
+        }
+        Ok(())
+    }
+}
+
+impl Sink for RecordingWriter {
+    fn subframe(&mut self, subframe: &Subframe, _: &Signal) -> Result<(), Error> {
+        let annotation = |sent| Annotation::new(&self.format, self.subframes, subframe.tti, sent);
+        let mut annotations: Vec<_> = subframe.transmissions.iter().map(annotation).collect();
+        // SigMF wants annotations in the order of their first samples.
+        annotations.sort_by_key(|annotation| annotation.start);
+        for annotation in annotations {
+            let line = serde_json::to_vec(&annotation).map_err(Error::other)?;
+            for port in self.ports.iter_mut().take(annotation.ports) {
+                port.meta.write(if port.is_annotated { ",\n    " } else { "\n    " })?;
+                port.meta.write(&line)?;
+                port.is_annotated = true;
+            }
+        }
+        self.subframes += 1;
+        Ok(())
+    }
+
+    fn samples(&mut self, ports: &[Vec<Complex32>]) -> Result<(), Error> {
+        Invalid::check_one_of("ports", ports.len(), &[self.ports.len()])?;
+        for (port, samples) in self.ports.iter_mut().zip(ports) {
+            port.data.write(self.datatype.encode(samples, &mut self.bytes))?;
+        }
+        Ok(())
+    }
+}
