@@ -6,7 +6,6 @@ use std::sync::LazyLock;
 use num_complex::Complex64;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rustfft::FftPlanner;
 use uplift_modulator::Modulator;
 use uplift_primitives::emit;
 use uplift_verilator::{Beat, Bench, Design, Simulator};
@@ -44,7 +43,7 @@ impl Symbol {
         let mut bins = vec![Complex64::ZERO; size];
         bins[..band.len()].copy_from_slice(band);
         bins.rotate_left(band.len() / 2);
-        FftPlanner::new().plan_fft_inverse(size).process(&mut bins);
+        uplift_fft::inverse(size).process(&mut bins);
         let sample = |n: isize| {
             let shift = Complex64::from_polar(self.gain as f64 / 16384.0, PI * n as f64 / size as f64);
             bins[n.rem_euclid(size as isize) as usize] * shift

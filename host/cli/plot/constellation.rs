@@ -5,7 +5,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use num_complex::Complex64;
-use rustfft::FftPlanner;
 use uplift::cosim::Powers;
 use uplift_lte::{
     Cell, Channel, ChannelRef, Grid, Phase, Pucch, PucchContent, Pusch, Subcarriers, Subframe, Transmission,
@@ -60,13 +59,11 @@ pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
 fn panels(subject: &Subject) -> anyhow::Result<BTreeMap<String, Panel>> {
     let settings = subject.settings(false)?;
     let (mut model, mut renderer) = (subject.model(settings)?, subject.renderer(settings)?);
-    let (mut panels, mut planner) = (BTreeMap::<_, Panel>::new(), FftPlanner::new());
+    let mut panels = BTreeMap::<_, Panel>::new();
     for subframe in console::progress(subject.subframes.len() as u64, "subframes").wrap_iter(subject.subframes.iter()) {
         for sent in subframe.transmissions.iter().filter(|sent| !matches!(sent.channel, Channel::Srs(_))) {
             let alone = Subframe::new(subframe.tti, [sent.clone()]);
-            let mut read = |grid: &Grid| {
-                Reader { cell: &subject.carrier.cell, tti: subframe.tti, sent, grid, planner: &mut planner }.symbols()
-            };
+            let read = |grid: &Grid| Reader { cell: &subject.carrier.cell, tti: subframe.tti, sent, grid }.symbols();
             let (ideal, found) = (read(&model.render(&alone)?.grid), read(&renderer.render(&alone)?.grid));
             for ((name, ideal), (_, found)) in ideal.into_iter().zip(found) {
                 let panel = panels.entry(name).or_default();
@@ -88,12 +85,11 @@ struct Reader<'a> {
     tti: u64,
     sent: &'a Transmission,
     grid: &'a Grid,
-    planner: &'a mut FftPlanner<f64>,
 }
 
 impl Reader<'_> {
     /// Modulation symbols, with the name of their panel.
-    fn symbols(&mut self) -> Vec<(String, Vec<Complex64>)> {
+    fn symbols(&self) -> Vec<(String, Vec<Complex64>)> {
         match self.sent.channel.view() {
             ChannelRef::Pucch(pucch) => vec![(sending::name(&self.sent.channel), self.pucch(pucch))],
             ChannelRef::Pusch(pusch) => (0..pusch.codewords())
@@ -103,7 +99,7 @@ impl Reader<'_> {
         }
     }
 
-    fn pucch(&mut self, pucch: &Pucch) -> Vec<Complex64> {
+    fn pucch(&self, pucch: &Pucch) -> Vec<Complex64> {
         let mut points = Vec::new();
         for sent in pucch.symbols(self.cell, self.tti, 0) {
             let values = self.values(0, sent.symbol, sent.subcarriers, sent.phase);
@@ -118,7 +114,7 @@ impl Reader<'_> {
         points
     }
 
-    fn codeword(&mut self, pusch: &Pusch, codeword: usize) -> Vec<Complex64> {
+    fn codeword(&self, pusch: &Pusch, codeword: usize) -> Vec<Complex64> {
         // No port carries two layers, so each is read from the first port that has it.
         let on_port = |layer| (0..pusch.ports).find_map(|port| Some((port, pusch.precoder(port, layer)?)));
         let mut points = Vec::new();
@@ -135,8 +131,8 @@ impl Reader<'_> {
         subcarriers.iter().map(|subcarrier| self.grid.symbol(port, symbol)[subcarrier] / factor).collect()
     }
 
-    fn inverse_dft(&mut self, mut values: Vec<Complex64>) -> Vec<Complex64> {
-        self.planner.plan_fft_inverse(values.len()).process(&mut values);
+    fn inverse_dft(&self, mut values: Vec<Complex64>) -> Vec<Complex64> {
+        uplift_fft::inverse(values.len()).process(&mut values);
         let gain = (values.len() as f64).sqrt();
         values.into_iter().map(|value| value / gain).collect()
     }

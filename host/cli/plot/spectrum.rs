@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rustfft::FftPlanner;
 use uplift::cosim::decibels;
 
 use super::Subject;
@@ -49,7 +48,7 @@ pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
 /// For each port the level of `size` bins, from the lowest frequency up. Hann windows overlap by half.
 fn spectra(subject: &Subject, size: usize) -> anyhow::Result<Vec<Vec<f64>>> {
     let mut renderer = subject.renderer(subject.settings(true)?)?;
-    let fft = FftPlanner::new().plan_fft_forward(size);
+    let fft = uplift_fft::forward(size);
     let window: Vec<f64> = (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f64 / size as f64).cos()).collect();
     let (mut sums, mut segments) = (vec![vec![0.0; size]; subject.carrier.ports], 0.0);
     for subframe in console::progress(subject.subframes.len() as u64, "subframes").wrap_iter(subject.subframes.iter()) {

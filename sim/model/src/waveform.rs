@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
-use rustfft::{Fft, FftPlanner};
+use uplift_fft::Fft;
 use uplift_lte::{Cell, Complex64, Grid, Invalid};
 
 use crate::model::check_shape;
@@ -34,7 +34,7 @@ impl ScFdma {
     pub fn new(cell: &Cell) -> Result<Self, Invalid> {
         cell.validate()?;
         let size = cell.fft_size();
-        let ifft = FftPlanner::new().plan_fft_inverse(size);
+        let ifft = uplift_fft::inverse(size);
         Ok(Self {
             cell: *cell,
             half_shift: (0..size).map(|n| Complex64::cis(PI * n as f64 / size as f64)).collect(),

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
-use rustfft::{Fft, FftPlanner};
+use uplift_fft::Fft;
 use uplift_lte::{Cell, CyclicPrefix, Grid};
 
 /// The error vector magnitude, as a fraction, with the FFT at either edge of the window.
@@ -60,7 +60,7 @@ impl EvmMeter {
         let advance = |place: usize| prefix * size / nominal - (place * size + nominal / 2) / nominal;
         Self {
             cell: *cell,
-            fft: FftPlanner::new().plan_fft_forward(size),
+            fft: uplift_fft::forward(size),
             advances: [first + (window - 1) / 2, first, first + window - 1].map(advance),
             half_shift: (0..size).map(|n| Complex64::cis(-PI * n as f64 / size as f64)).collect(),
             energy: 0.0,

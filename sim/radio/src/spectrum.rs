@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
-use rustfft::{Fft, FftPlanner};
+use uplift_fft::Fft;
 
 /// The widest that a bin may be, in Hz. The narrowest filter of TS 36.101 6.6 is thirty times as wide.
 const RESOLUTION_HZ: f64 = 1e3;
@@ -38,7 +38,7 @@ impl SpectrumMeter {
             rate_hz,
             length,
             taken: 0,
-            fft: FftPlanner::new().plan_fft_forward(size),
+            fft: uplift_fft::forward(size),
             window: (0..size).map(|n| (PI * n as f64 / size as f64).sin().powi(2)).collect(),
             segment: vec![Complex64::ZERO; size / 4 * 3],
             bins: Vec::new(),

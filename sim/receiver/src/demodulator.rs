@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use uplift_fft::Fft;
 use uplift_lte::{Cell, Grid};
 
 use crate::Error;
@@ -27,7 +27,7 @@ impl Demodulator {
         cell.validate()?;
         let size = cell.fft_size();
         let ramp = (0..size).map(|n| Complex64::from_polar(1.0 / size as f64, -PI * n as f64 / size as f64)).collect();
-        Ok(Self { cell: *cell, fft: FftPlanner::new().plan_fft_forward(size), ramp })
+        Ok(Self { cell: *cell, fft: uplift_fft::forward(size), ramp })
     }
 
     /// Demodulates one millisecond from each antenna. The grid has a port for each.

@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rustfft::Fft;
+use uplift_fft::Fft;
 use uplift_lte::{Grid, Subcarriers};
 
 use crate::MAX_ANTENNAS;
 use crate::pilots::{Estimate, PilotSymbol};
-use crate::vector::{correlate, inverse_dft};
+use crate::vector::correlate;
 
 /// One data symbol of one layer, back in the time domain and without bias.
 pub(crate) struct Equalised {
@@ -36,7 +36,7 @@ struct Filter {
 impl Equaliser {
     /// An equaliser for the data `symbols`, each of which lies on the subcarriers of its slot's pilot.
     pub(crate) fn new(pilots: &[PilotSymbol], symbols: Vec<usize>) -> Self {
-        Self { pilots: [pilots[0], pilots[1]], symbols, idft: inverse_dft(pilots[0].subcarriers.count) }
+        Self { pilots: [pilots[0], pilots[1]], symbols, idft: uplift_fft::inverse(pilots[0].subcarriers.count) }
     }
 
     /// Separates the `wanted` layers from all that are `present`, giving `[layer][data symbol]`.

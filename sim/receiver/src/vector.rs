@@ -1,21 +1,11 @@
-//! Complex vectors: pilots, sums and transforms.
-
-use std::cell::RefCell;
-use std::sync::Arc;
+//! Complex vectors: pilots and sums.
 
 use num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
 use uplift_lte::{Phase, Sequence};
 
 /// The values of `sequence`, turned by `phase`.
 pub(crate) fn reference(sequence: Sequence, phase: Phase) -> impl Iterator<Item = Complex64> {
     uplift_model::reference_sequence(&sequence).map(move |value| value * phase.to_complex())
-}
-
-/// The inverse DFT, not scaled.
-pub(crate) fn inverse_dft(len: usize) -> Arc<dyn Fft<f64>> {
-    thread_local!(static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new()));
-    PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(len))
 }
 
 /// Σ a · conj(b).

@@ -6,7 +6,6 @@ use num_complex::Complex64;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use rustfft::FftPlanner;
 use uplift_command::format::AMPLITUDE_UNIT;
 use uplift_command::{Build, Emit, Level, Modulation, Placement, Run, Source, is_dft_width};
 
@@ -60,7 +59,7 @@ fn values(run: &Run, payload: &[u32]) -> Vec<Complex64> {
         Source::Qam { modulation, time_shift, flip } => {
             let symbol = |n: usize| point(modulation, payload, (n + usize::from(time_shift)) % length);
             let mut values: Vec<_> = (0..length).map(|n| if flip && n >= 6 { -symbol(n) } else { symbol(n) }).collect();
-            FftPlanner::new().plan_fft_forward(length).process(&mut values);
+            uplift_fft::forward(length).process(&mut values);
             values
         }
         Source::Table { group, ramp } => {

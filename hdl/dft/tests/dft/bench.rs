@@ -5,7 +5,6 @@ use std::sync::LazyLock;
 use num_complex::Complex64;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
-use rustfft::FftPlanner;
 use uplift_dft::{Dft, Size};
 use uplift_primitives::emit;
 use uplift_verilator::{Bench, Design, Simulator};
@@ -37,7 +36,7 @@ impl Frame {
     fn expected(&self) -> Vec<Complex64> {
         let mut bins = self.samples.clone();
         if self.size != Size::BYPASS {
-            FftPlanner::new().plan_fft_forward(bins.len()).process(&mut bins);
+            uplift_fft::forward(bins.len()).process(&mut bins);
         }
         bins.iter().map(|bin| bin * 2.0 / f64::from(1 << self.size.exponent)).collect()
     }

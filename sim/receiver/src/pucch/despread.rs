@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rustfft::Fft;
+use uplift_fft::Fft;
 use uplift_lte::{Cell, Grid, Phase, Pucch, PucchContent, PucchFormat, PucchSymbol};
 
-use crate::vector::{correlate, inverse_dft, reference};
+use crate::vector::{correlate, reference};
 
 const PRB: usize = uplift_lte::SUBCARRIERS_PER_PRB;
 
@@ -75,7 +75,7 @@ impl Span {
             (symbol.symbol, symbol.subcarriers.first, reference, load)
         };
         let symbols = symbols.iter().map(filter).collect();
-        Self { symbols, idft: (coded.len() == PRB).then(|| inverse_dft(PRB)), coded }
+        Self { symbols, idft: (coded.len() == PRB).then(|| uplift_fft::inverse(PRB)), coded }
     }
 
     /// Each symbol's place and first subcarrier.
