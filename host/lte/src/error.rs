@@ -22,6 +22,19 @@ impl Refusal {
     }
 }
 
+/// What stands at the key of an [`Invalid`], for a reader that shows the user's own text instead of its `value`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    /// A value that speaks for itself.
+    Value,
+    /// Nothing: the key was left out.
+    Nothing,
+    /// This many bits, which the text of a long string or of a stream does not show.
+    Bits(usize),
+    /// The same in bytes.
+    Bytes(usize),
+}
+
 /// A value that cannot be sent: its scenario key, the value, and what is allowed in its place.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{key} = {value} {}: expected {allowed}", kind.verdict())]
@@ -35,13 +48,37 @@ pub struct Invalid {
     pub value: String,
     /// What is allowed, worded to follow "expected".
     pub allowed: String,
+    /// What kind of thing `value` describes.
+    #[doc(hidden)]
+    pub found: Found,
 }
 
 impl Invalid {
     /// A value that the standard does not allow.
     #[doc(hidden)]
     pub fn illegal(key: impl Display, value: impl Display, allowed: impl Display) -> Self {
-        Self { kind: Refusal::Illegal, key: key.to_string(), value: value.to_string(), allowed: allowed.to_string() }
+        let (key, value, allowed) = (key.to_string(), value.to_string(), allowed.to_string());
+        Self { kind: Refusal::Illegal, key, value, allowed, found: Found::Value }
+    }
+
+    /// A key that must be given, and was not.
+    #[doc(hidden)]
+    pub fn missing(key: impl Display, allowed: impl Display) -> Self {
+        Self { found: Found::Nothing, ..Self::illegal(key, "(missing)", allowed) }
+    }
+
+    /// The same error, about a value of `count` bits.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn of_bits(self, count: usize) -> Self {
+        Self { found: Found::Bits(count), ..self }
+    }
+
+    /// The same error, about a value of `count` bytes.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn of_bytes(self, count: usize) -> Self {
+        Self { found: Found::Bytes(count), ..self }
     }
 
     /// A value that the standard allows and Uplift does not implement.
@@ -55,6 +92,16 @@ impl Invalid {
     #[doc(hidden)]
     pub fn within(self, path: impl Display) -> Self {
         Self { key: format!("{path}.{}", self.key), ..self }
+    }
+
+    /// Undoes [`Invalid::within`]. A key outside `table` stays as it is.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn relative_to(self, table: &str) -> Self {
+        match self.key.split_once('.') {
+            Some((first, rest)) if first == table => Self { key: rest.to_owned(), ..self },
+            _ => self,
+        }
     }
 
     /// Checks that `value` lies in `range`.

@@ -42,7 +42,7 @@ mod view;
 
 pub use bits::{Bits, ParseBitsError};
 pub use cell::{Cell, CyclicPrefix, PucchConfig, SUBCARRIERS_PER_PRB, SUBFRAMES_PER_SFN_CYCLE, SubframeKind};
-pub use error::{Invalid, Refusal, either};
+pub use error::{Found, Invalid, Refusal, either};
 pub use gold::Gold;
 pub use grid::Grid;
 pub use modulation::{Modulation, transport_block_size};
@@ -51,7 +51,8 @@ pub use phase::Phase;
 pub use pucch::{Pucch, PucchContent, PucchFormat, PucchSymbol};
 pub use pusch::{Cluster, InitialGrant, Pusch, TransportBlock, Uci, legal_widths};
 pub use scheme::{
-    CodewordBits, CoverOrder, DmrsTable, LayerCovers, PucchScheme, PuschScheme, UciFloor, WalshPattern, WalshSubsets,
+    CodewordBits, CoverOrder, Departure, DmrsTable, LayerCovers, PucchScheme, PuschScheme, UciFloor, WalshPattern,
+    WalshSubsets,
 };
 pub use sequence::{BaseSequence, Pilot, Sequence};
 pub use shaping::Shaping;

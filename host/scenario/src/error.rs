@@ -144,7 +144,7 @@ impl Source<'_> {
         }
         let value = node.filter(|node| !fault.blames_key && is_plain(node));
         let typed = value.and_then(|node| self.text.get(node.span.clone())).map(excerpt);
-        let message = match fault.found.as_deref().and_then(size_in) {
+        let message = match fault.size {
             Some(size) if typed.is_some() => format!("has {size}; {}", fault.message),
             _ => fault.message,
         };
@@ -152,7 +152,7 @@ impl Source<'_> {
             file: self.file.map(Path::to_owned),
             place: Some(self.place(value.map_or(key_span, |node| node.span.clone()))),
             key,
-            value: typed.or_else(|| fault.found.as_deref().map(excerpt)),
+            value: typed.or_else(|| fault.value.as_deref().map(excerpt)),
             message,
         }
     }
@@ -175,12 +175,6 @@ impl Source<'_> {
             mark: start..start + width,
         }
     }
-}
-
-/// The size in a description such as `2 bytes` or `"011" (3 bits)`. It is the part that the file's text does not show.
-fn size_in(found: &str) -> Option<&str> {
-    let size = found.strip_suffix(')').and_then(|found| found.rsplit_once('(')).map_or(found, |(_, size)| size);
-    ["bit", "byte"].iter().any(|unit| size.trim_end_matches('s').ends_with(unit)).then_some(size)
 }
 
 /// Whether a value is short of tables, and so worth showing.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use uplift_lte::{Invalid, Refusal};
+use uplift_lte::{Found, Invalid, Refusal};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step {
@@ -16,17 +16,32 @@ pub(crate) struct Fault {
     /// From the innermost key outwards, as each caller adds its own.
     pub path: Vec<Step>,
     pub message: String,
-    /// What was found, where that says more than the file's own text: `2 bytes`, or the value of a default.
-    pub found: Option<String>,
+    /// The value at fault, which is shown if the file has no text for it: that of a default, say.
+    pub value: Option<String>,
+    /// The size of that value, which the file's text does not show.
+    pub size: Option<Size>,
     /// The key itself is at fault, not its value.
     pub blames_key: bool,
+}
+
+/// So many bits or bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Size {
+    count: usize,
+    unit: &'static str,
+}
+
+impl Display for Size {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}{}", self.count, self.unit, if self.count == 1 { "" } else { "s" })
+    }
 }
 
 pub(crate) type Checked<T> = Result<T, Fault>;
 
 impl Fault {
     pub fn new(message: impl Display) -> Self {
-        Self { path: Vec::new(), message: message.to_string(), found: None, blames_key: false }
+        Self { path: Vec::new(), message: message.to_string(), value: None, size: None, blames_key: false }
     }
 
     /// A fault at `path`, such as `tb[1].data`.
@@ -58,9 +73,9 @@ impl Fault {
         }
     }
 
-    /// Says in which subframe the fault shows, unless the message already does.
+    /// Says in which subframe the fault shows.
     pub fn in_tti(self, tti: u64) -> Self {
-        if self.message.contains(&format!("tti {tti} ")) { self } else { self.noting(format_args!("in tti {tti}")) }
+        self.noting(format_args!("in tti {tti}"))
     }
 
     /// Adds a remark in brackets.
@@ -72,13 +87,24 @@ impl Fault {
 
 impl From<Invalid> for Fault {
     fn from(invalid: Invalid) -> Self {
-        let found = Some(invalid.value).filter(|value| value != "(missing)");
-        let verdict = match (invalid.kind, &found) {
+        let value = (invalid.found != Found::Nothing).then_some(invalid.value);
+        let size = match invalid.found {
+            Found::Bits(count) => Some(Size { count, unit: "bit" }),
+            Found::Bytes(count) => Some(Size { count, unit: "byte" }),
+            Found::Value | Found::Nothing => None,
+        };
+        let verdict = match (invalid.kind, &value) {
             (Refusal::Unsupported, _) => "legal but not supported; ",
             (_, None) => "missing; ",
             _ => "",
         };
-        Self { found, ..Self::at(&invalid.key, format!("{verdict}expected {}", invalid.allowed)) }
+        Self { value, size, ..Self::at(&invalid.key, format!("{verdict}expected {}", invalid.allowed)) }
+    }
+}
+
+impl From<uplift_coding::Warning> for Fault {
+    fn from(warning: uplift_coding::Warning) -> Self {
+        Self::at(&warning.key, warning.problem())
     }
 }
 

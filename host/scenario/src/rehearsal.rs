@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use uplift_control::Carrier;
-use uplift_lte::{Channel, ChannelRef};
+use uplift_lte::{Channel, ChannelRef, Departure};
 
 use crate::Ue;
 use crate::agenda::{Agenda, Due};
@@ -30,7 +30,7 @@ pub(crate) struct Findings {
 struct Record {
     sends: bool,
     /// Its schemes that no transmission has used so far.
-    unused: Vec<String>,
+    unused: Vec<Departure>,
 }
 
 pub(crate) fn rehearse(ues: &[Ue], carriers: &[Carrier], span: Span) -> Checked<Findings> {
@@ -81,7 +81,7 @@ impl Findings {
         mut agenda: Agenda,
         collisions: &mut Collisions,
     ) -> Checked<Record> {
-        let mut record = Record { sends: false, unused: ue.schemes.names() };
+        let mut record = Record { sends: false, unused: ue.schemes.departures() };
         let (mut due, mut all) = (Vec::new(), Vec::new());
         while agenda.take(&mut due).is_some() {
             if is_known_to_pass(ue, &due) {
@@ -97,14 +97,14 @@ impl Findings {
                 warnings.into_iter().chain(doubts).for_each(|warning| self.warn(place(warning)));
                 self.ports[sent.carrier] = self.ports[sent.carrier].max(sent.transmission.ports());
                 record.sends = true;
-                record.unused.retain(|name| !sent.transmission.schemes().contains(name));
+                record.unused.retain(|scheme| !sent.transmission.schemes().contains(&scheme.to_string()));
             }
         }
         Ok(record)
     }
 
     fn close(&mut self, ue: &Ue, record: &Record) -> Checked<()> {
-        if let Some((key, _)) = record.unused.first().and_then(|name| name.split_once('=')) {
+        if let Some(Departure { key, .. }) = record.unused.first() {
             let fault = Fault::at(key, "does not apply here: the UE sends nothing that this scheme concerns");
             return Err(fault.under("scheme").under_item("ue", ue.table));
         }
@@ -136,10 +136,7 @@ fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<
         let name = channel.key().to_uppercase();
         return Err(Fault::at(channel.key(), format!("the UE already has its {name} of this subframe from {source}")));
     }
-    let reword = |warning: uplift_coding::Warning| {
-        Fault::at(&warning.key, warning.to_string().trim_start_matches(&warning.key).trim_start())
-    };
-    Ok(warnings.into_iter().map(reword).collect())
+    Ok(warnings.into_iter().map(Fault::from).collect())
 }
 
 /// Warns of an explicit transmission that no real UE would send beside its others of the same subframe.

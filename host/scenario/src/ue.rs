@@ -87,7 +87,8 @@ impl Ue {
     /// Its departures from the standard.
     pub(crate) fn scheme_names(&self) -> impl Iterator<Item = String> {
         let groups = std::iter::once(&self.keys.primary).chain(&self.keys.secondary);
-        groups.flat_map(|group| group.harq.scheme.scheme().names()).map(String::from).chain(self.schemes.names())
+        let of_signal = self.schemes.departures().into_iter().map(|scheme| scheme.to_string());
+        groups.flat_map(|group| group.harq.scheme.scheme().names()).map(String::from).chain(of_signal)
     }
 
     /// The first occurrence of everything that this UE, number `index`, has to do.

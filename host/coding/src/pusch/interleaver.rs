@@ -65,6 +65,14 @@ impl Interleaver {
         })
     }
 
+    /// Which vector of CQI and data is in `cell`, which holds no RI.
+    pub(super) fn muxed_index(self, cell: usize) -> usize {
+        let (rows_below, column) = (self.rows - 1 - cell / self.columns, cell % self.columns);
+        let ri_from_here_up = self.ri_symbols.saturating_sub(4 * rows_below);
+        let ri_in_row = &self.ri_columns[..ri_from_here_up.min(4)];
+        cell - (ri_from_here_up - ri_in_row.iter().filter(|&&taken| taken > column).count())
+    }
+
     /// How many of `ack_symbols` overwrite data, and not the `cqi_symbols` in front of it.
     pub(super) fn punctured(self, ack_symbols: usize, cqi_symbols: usize) -> usize {
         let Some(first_data) = self.muxed_cells(0).nth(cqi_symbols) else { return 0 };

@@ -142,6 +142,30 @@ impl PuschLayout {
         cells.map(move |cell| interleaver.sent_as(cell) * codeword.vector_bits())
     }
 
+    /// The code block of `codeword` with the highest code rate, and that rate, counting only the coded bits that ACK
+    /// leaves standing. ACK fills the interleaver from its last row up, so the last blocks bear all of the loss.
+    /// `None` for UCI alone.
+    pub fn worst_code_block(&self, codeword: usize) -> Option<(usize, f64)> {
+        let layout = self.codewords()[codeword];
+        let blocks = layout.segmentation?;
+        let ack_cells = (0..symbols(self.field(UciKind::Ack))).map(|index| self.interleaver.ack_cell(index));
+        let overwritten: Vec<usize> = ack_cells.map(|cell| self.interleaver.muxed_index(cell)).collect();
+        let mut end = layout.cqi_symbols;
+        let standing = blocks.shares(layout.data_symbols).map(|share| {
+            end += share;
+            share - overwritten.iter().filter(|index| (end - share..end).contains(index)).count()
+        });
+        let (block, symbols) = standing.enumerate().min_by_key(|&(_, symbols)| symbols)?;
+        Some((block, blocks.block_size() as f64 / (symbols * layout.vector_bits()) as f64))
+    }
+
+    /// The code rate of the CQI, counting only the coded bits that ACK leaves standing.
+    pub fn punctured_cqi_rate(&self) -> Option<f64> {
+        let cqi = self.field(UciKind::Cqi)?;
+        let overwritten = symbols(self.field(UciKind::Ack)) - self.codewords[self.cqi_codeword].punctured_symbols;
+        Some(cqi.code_rate() * cqi.symbols as f64 / (cqi.symbols - overwritten) as f64)
+    }
+
     /// Only CQI can fill a codeword: ACK and RI together take eight of at least nine columns.
     fn check_room_for_data(&self) -> Result<(), Invalid> {
         let codeword = &self.codewords[self.cqi_codeword];
@@ -152,7 +176,7 @@ impl PuschLayout {
              beta_cqi, or send fewer bits, a higher MCS or more PRBs",
             cqi.wanted, cqi.cap
         );
-        Err(Invalid::illegal("pusch.cqi", format_args!("{} bits", cqi.bits), allowed))
+        Err(Invalid::illegal("pusch.cqi", format_args!("{} bits", cqi.bits), allowed).of_bits(cqi.bits))
     }
 }
 
@@ -168,5 +192,5 @@ fn fit_four_symbols(kind: UciKind, field: Option<UciField>) -> Result<Option<Uci
     let allowed = format_args!(
         "fewer bits or more PRBs; the floor Q'min = {symbols} is more than the {cap} symbols that it can take"
     );
-    Err(Invalid::illegal(format_args!("pusch.{}", kind.key()), format_args!("{bits} bits"), allowed))
+    Err(Invalid::illegal(format_args!("pusch.{}", kind.key()), format_args!("{bits} bits"), allowed).of_bits(bits))
 }

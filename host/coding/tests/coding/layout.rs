@@ -115,3 +115,36 @@ fn data_that_ack_overwrites_does_not_count_towards_the_code_rate() {
     assert_eq!((codeword.data_bits(), codeword.punctured_symbols), (864, 48));
     assert_eq!(codeword.code_rate(), Some(736.0 / 576.0));
 }
+
+#[test]
+fn the_code_block_that_ack_overwrites_is_judged_on_its_own() {
+    // 6200 bits make two blocks of K = 3136, with 720 symbols each. Q' = ceil(7 * 1440 * 126 / 6272) = 203 come off
+    // the second: 3136 / (517 * 6). Over both blocks the rate is 6272 / (1237 * 6) = 0.845.
+    let punctured = with_uci(pusch(10, 1, &[27]), [(7, 14), (0, 6), (0, 6)]);
+    assert_eq!(layout(&punctured).worst_code_block(0), Some((1, 3136.0 / 3102.0)));
+    assert!(warnings(punctured).unwrap()[0].starts_with("pusch.tb[0] has code rate 1.011 in code block 1 "));
+    assert_eq!(warnings(with_uci(pusch(10, 1, &[27]), [(2, 14), (0, 6), (0, 6)])), Ok(vec![]));
+}
+
+#[test]
+fn the_worst_code_block_is_found_around_ri_and_cqi() {
+    for uci in [[(20, 14), (9, 12), (30, 9)], [(3, 12), (40, 12), (0, 6)], [(60, 14), (1, 3), (200, 15)]] {
+        let layout = layout(&with_uci(pusch(25, 1, &[24]), uci));
+        let codeword = layout.codewords()[0];
+        let blocks = codeword.segmentation.unwrap();
+        let ack: Vec<usize> = layout.uci_bits(UciKind::Ack, 0).map(|(position, _)| position).collect();
+        let mut positions = layout.data_positions(0);
+        let standing = |share| positions.by_ref().take(share).filter(|position| !ack.contains(position)).count();
+        let least = blocks.shares(codeword.data_symbols).map(standing).min().unwrap();
+        let expected = blocks.block_size() as f64 / (least * codeword.vector_bits()) as f64;
+        assert_eq!(layout.worst_code_block(0).unwrap().1, expected);
+    }
+}
+
+#[test]
+fn cqi_that_ack_overwrites_does_not_count_towards_its_code_rate() {
+    // Without data the CQI has all 144 symbols, and ACK takes the 48 that it may: 208 bits in 288, and then in 192.
+    assert_eq!(warnings(with_uci(pusch(1, 1, &[]), [(0, 9), (0, 6), (200, 6)])), Ok(vec![]));
+    let found = warnings(with_uci(pusch(1, 1, &[]), [(11, 14), (0, 6), (200, 6)])).unwrap();
+    assert!(found[0].starts_with("pusch.cqi has code rate 1.083,"), "{found:?}");
+}

@@ -92,7 +92,8 @@ impl Pucch {
             F4 => format!(" on {} PRB", self.n_prb),
             _ => String::new(),
         };
-        Err(Invalid::illegal(key, bits.quoted(), format_args!("{lengths} for format {}{condition}", self.format)))
+        let allowed = format_args!("{lengths} for format {}{condition}", self.format);
+        Err(Invalid::illegal(key, bits.quoted(), allowed).of_bits(bits.len()))
     }
 
     fn check_resource(&self, cell: &Cell, resource: usize) -> Result<(), Invalid> {

@@ -80,7 +80,8 @@ impl Uci {
         Invalid::check_range("pusch.beta_cqi", self.beta_cqi, 2..=BETA_CQI.len() + 1)?;
         for (key, bits) in [("pusch.ack", &self.ack), ("pusch.ri", &self.ri), ("pusch.cqi", &self.cqi)] {
             if bits.len() > Self::MAX_BITS {
-                return Err(Invalid::illegal(key, bits.quoted(), format_args!("at most {} bits", Self::MAX_BITS)));
+                let allowed = format_args!("at most {} bits", Self::MAX_BITS);
+                return Err(Invalid::illegal(key, bits.quoted(), allowed).of_bits(bits.len()));
             }
         }
         if !has_data && self.cqi.is_empty() {

@@ -152,6 +152,7 @@ impl Pusch {
             grant.mcs,
             grant.n_prb
         );
-        Err(Invalid::illegal(format_args!("pusch.tb[{index}].data"), format_args!("{bytes} bytes"), allowed))
+        Err(Invalid::illegal(format_args!("pusch.tb[{index}].data"), format_args!("{bytes} bytes"), allowed)
+            .of_bytes(bytes))
     }
 }

@@ -52,10 +52,30 @@ fn preset_named<T: Copy>(presets: &[(&str, T)], key: &str, name: &str) -> Result
     })
 }
 
-/// `key=value` for each of the fields in which `$scheme` departs from the standard.
+/// A key of a scheme that does not have the standard's value. It displays as `key=value`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Departure {
+    /// The scenario key.
+    pub key: &'static str,
+    value: String,
+}
+
+impl Departure {
+    fn new(key: &'static str, value: impl std::fmt::Display) -> Self {
+        Self { key, value: value.to_string() }
+    }
+}
+
+impl std::fmt::Display for Departure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}={}", self.key, self.value)
+    }
+}
+
+/// A [`Departure`] for each of the fields in which `$scheme` departs from the standard.
 macro_rules! departures {
     ($scheme:ident: $($field:ident),+) => {
-        [$(($scheme.$field != Self::STANDARD.$field).then(|| format!("{}={}", stringify!($field), $scheme.$field))),+]
+        [$(($scheme.$field != Self::STANDARD.$field).then(|| Departure::new(stringify!($field), $scheme.$field))),+]
             .into_iter()
             .flatten()
     };
@@ -96,6 +116,12 @@ impl PucchScheme {
     /// The departures that concern `format`, each as `key=value`.
     #[doc(hidden)]
     pub fn names(&self, format: PucchFormat) -> Vec<String> {
+        self.departures(format).iter().map(Departure::to_string).collect()
+    }
+
+    /// The same, with their keys apart.
+    #[doc(hidden)]
+    pub fn departures(&self, format: PucchFormat) -> Vec<Departure> {
         use PucchFormat::*;
         match format {
             F1 | F1a | F1b => departures!(self: walsh_subsets, walsh_pattern).collect(),
@@ -160,6 +186,12 @@ impl PuschScheme {
     /// there are `two_blocks` as well.
     #[doc(hidden)]
     pub fn names(&self, with_uci: bool, two_blocks: bool) -> Vec<String> {
+        self.departures(with_uci, two_blocks).iter().map(Departure::to_string).collect()
+    }
+
+    /// The same, with their keys apart.
+    #[doc(hidden)]
+    pub fn departures(&self, with_uci: bool, two_blocks: bool) -> Vec<Departure> {
         let mut names: Vec<_> =
             departures!(self: dmrs_table, dmrs_covers, distributed_spacing, distributed_offset).collect();
         if with_uci {
@@ -167,7 +199,7 @@ impl PuschScheme {
         }
         if with_uci && two_blocks {
             names.extend(departures!(self: uci_floor));
-            names.extend(self.uci_floor.has_rate().then(|| format!("uci_floor_rate={}", self.floor_rate())));
+            names.extend(self.uci_floor.has_rate().then(|| Departure::new("uci_floor_rate", self.floor_rate())));
         }
         names
     }

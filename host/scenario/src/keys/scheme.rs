@@ -2,8 +2,8 @@
 
 use serde_json::{Value as Json, json};
 use uplift_lte::{
-    CodewordBits, CoverOrder, DmrsTable, Invalid, LayerCovers, PucchFormat, PucchScheme, PuschScheme, UciFloor,
-    WalshPattern, WalshSubsets,
+    CodewordBits, CoverOrder, Departure, DmrsTable, Invalid, LayerCovers, PucchFormat, PucchScheme, PuschScheme,
+    UciFloor, WalshPattern, WalshSubsets,
 };
 
 use super::number::{Int, Number};
@@ -56,9 +56,10 @@ pub(crate) struct Schemes {
 }
 
 impl Schemes {
-    /// Every departure from the standard, as `key=value`.
-    pub fn names(&self) -> Vec<String> {
-        [self.pucch.names(PucchFormat::F1), self.pucch.names(PucchFormat::F3), self.pusch.names(true, true)].concat()
+    /// Every departure from the standard.
+    pub fn departures(&self) -> Vec<Departure> {
+        let Self { pucch, pusch } = self;
+        [pucch.departures(PucchFormat::F1), pucch.departures(PucchFormat::F3), pusch.departures(true, true)].concat()
     }
 }
 
