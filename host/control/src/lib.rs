@@ -27,30 +27,31 @@
 //!
 //! The base station's side is the same procedure: [`Ue::decide`] on everything that was scheduled gives the format,
 //! resource and size to listen for, and [`Ue::hypotheses`] gives what each format 1 resource and symbol would mean.
+//!
+//! The code is in layers, and each uses only those above it in this table.
+//!
+//! | Layer | Question | Example |
+//! |---|---|---|
+//! | `config` | What did RRC configure? | An SR occasion every 10 ms |
+//! | `detected` | What was detected? | Two assignments, and a DAI that shows a third |
+//! | `content` | What is to be sent? | The HARQ-ACK bits 101 and a wideband CQI |
+//! | `placement` | Where is it sent? | On format 3, resource 7, shortened |
+//! | `ue` | All of that for each PUCCH group | |
 
-mod ack;
-mod check;
 mod config;
-mod context;
-mod csi;
-mod events;
-mod outcome;
-mod pucch;
-mod pusch;
-mod resource;
-mod schedule;
-mod sounding;
+mod content;
+mod decision;
+mod detected;
+mod placement;
 mod station;
-mod tdd;
 mod ue;
-mod window;
 
 pub use config::{
     Carrier, CellSrs, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme, PeriodicCsi,
     PeriodicSrs, SecondPort, TddMode,
 };
-pub use events::{Assignment, AssignmentKind, CsiReport, Events, Grant};
-pub use outcome::{Decision, Payload, Uplink};
+pub use decision::Decision;
+pub use detected::{Assignment, AssignmentKind, CsiReport, Events, Grant, dai_value};
+pub use placement::{Payload, Uplink};
 pub use station::Hypothesis;
 pub use ue::Ue;
-pub use window::dai_value;

@@ -2,8 +2,9 @@
 
 use uplift_lte::{Bits, Invalid, Pucch, PucchFormat};
 
-use crate::ue::is_sr_occasion;
-use crate::{AssignmentKind, Events, Ue};
+use crate::config::occasions::is_sr_occasion;
+use crate::detected::{AssignmentKind, Events};
+use crate::ue::Ue;
 
 /// One format 1, 1a or 1b signal that the base station may hear, and what it concludes from it.
 #[derive(Clone, Debug, PartialEq, Eq)]

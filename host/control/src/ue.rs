@@ -2,13 +2,11 @@
 
 use uplift_lte::{Invalid, SubframeKind};
 
-use crate::ack::format345;
-use crate::context::{Context, Place};
-use crate::outcome::Log;
-use crate::{Events, Group, Uplink, csi, pucch, pusch, schedule, sounding};
-
-/// The most serving cells that a UE can have, maxServCell-r13.
-pub(crate) const MAX_CELLS: usize = 32;
+use crate::config::occasions::is_sr_occasion;
+use crate::config::{Group, Place, schedule};
+use crate::decision::Log;
+use crate::detected::{Context, Events};
+use crate::placement::{Uplink, decide_group};
 
 /// A UE with a configuration that has been checked.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,8 +39,13 @@ impl Ue {
         self.check_cells(events)?;
         let asking = events.sr.map(|positive| self.group_for_sr(tti, positive)).transpose()?;
         let decide = |(index, (group, place)): (usize, (&Group, Place))| {
-            let sr = if asking == Some(index) { events.sr } else { is_sr_occasion(group, tti).then_some(false) };
-            let uplink = Context::new(group, place, tti, events, sr).and_then(|cx| decide_group(&cx, events));
+            let mut log = Log::default();
+            let mut sr = if asking == Some(index) { events.sr } else { is_sr_occasion(group, tti).then_some(false) };
+            if sr == Some(true) && has_data_grant_outside(place, events) {
+                log.note("TS 36.321 5.4.4", "No SR is sent: the UE has a grant in its other PUCCH group.");
+                sr = Some(false);
+            }
+            let uplink = Context::new(group, place, tti, events, sr).and_then(|cx| decide_group(&cx, events, log));
             uplink.map_err(|error| place.rename(error))
         };
         self.placed_groups().enumerate().map(decide).collect()
@@ -50,8 +53,8 @@ impl Ue {
 
     pub(crate) fn placed_groups(&self) -> impl Iterator<Item = (&Group, Place)> {
         let first_cells = [0, self.groups[0].harq.cells.len()];
-        let places = self.groups.iter().zip(first_cells);
-        places.map(|(group, first)| (group, Place { first, count: group.harq.cells.len() }))
+        let (places, is_only_group) = (self.groups.iter().zip(first_cells), self.groups.len() == 1);
+        places.map(move |(group, first)| (group, Place { first, count: group.harq.cells.len(), is_only_group }))
     }
 
     /// Every event must belong to one of the groups.
@@ -80,31 +83,12 @@ impl Ue {
             return Ok(0);
         }
         let next = schedule::next_after(tti, |later| scheduled(later).is_some()).unwrap_or(tti);
-        let allowed = format!("sr only in the occasions of harq.sr_index; the next after tti {tti} is tti {next}");
+        let allowed = format!("sr only in the occasions of harq.sr_index; the next is tti {next}");
         Err(Invalid::illegal("sr", positive, allowed))
     }
 }
 
-/// TS 36.213 10.1.5.
-pub(crate) fn is_sr_occasion(group: &Group, tti: u64) -> bool {
-    let due = group.harq.sr_index.and_then(schedule::sr).is_some_and(|period| period.is_due(tti));
-    due && group.carrier.cell.subframe_kind(tti) == SubframeKind::Uplink
-}
-
-/// TS 36.213 10 applies to each PUCCH group on its own.
-fn decide_group(cx: &Context, events: &Events) -> Result<Uplink, Invalid> {
-    let mut log = Log::default();
-    let reports = csi::reports_due(cx, events, &mut log)?;
-    let (sent, pusch) = match pusch::grant_of(cx, events)? {
-        Some(grant) => pusch::share_uci(cx, grant, &reports, &mut log)?,
-        None => (pucch::carry_uci(cx, &reports, &mut log)?, None),
-    };
-    let mut uplink = Uplink { pusch, ..Uplink::default() };
-    if let Some(sent) = sent {
-        format345::check_fits(cx, &sent.pucch)?;
-        (uplink.pucch, uplink.payload) = (Some(sent.pucch), sent.payload);
-    }
-    sounding::settle_last_symbol(cx, &mut uplink, &mut log);
-    uplink.decisions = log.0;
-    Ok(uplink)
+/// Both groups have one MAC entity, which asks for nothing while it can send data on any carrier. TS 36.321 5.4.4.
+fn has_data_grant_outside(place: Place, events: &Events) -> bool {
+    events.grant.iter().any(|grant| place.local(grant.cell).is_none() && !grant.pusch.tb.is_empty())
 }

@@ -1,8 +1,11 @@
 //! CQI-ReportPeriodic: when and where periodic CSI is sent.
 
-use uplift_lte::Bits;
+use std::fmt::Display;
 
-use super::{Format4Resource, Format5Resource};
+use uplift_lte::{Bits, Cell, Invalid, SubframeKind};
+
+use super::harq::{Format4Resource, Format5Resource};
+use super::schedule::{self, Periodic};
 
 /// The periodic reports of one serving cell, or of one of its CSI processes or subframe sets. TS 36.213 7.2.2.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -74,4 +77,68 @@ impl Csi {
     pub(crate) fn has_multi_csi_resource(&self) -> bool {
         !self.format4.is_empty() || self.format5.is_some()
     }
+}
+
+/// A class of reporting types. Its value is y of Pri_CSI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ReportKind {
+    /// Types 3, 5 and 6.
+    Rank = 1,
+    /// Types 2, 2b, 2c and 4.
+    Wideband = 2,
+    /// Types 1 and 1a.
+    Subband = 3,
+}
+
+impl ReportKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rank => "RI",
+            Self::Wideband => "wideband CQI",
+            Self::Subband => "subband CQI",
+        }
+    }
+
+    /// The key and value of the contents that are configured.
+    pub fn contents(self, config: &PeriodicCsi) -> (&'static str, &Bits) {
+        match self {
+            Self::Rank => ("ri", &config.ri),
+            Self::Wideband => ("cqi", &config.cqi),
+            Self::Subband => ("subband", &config.subband),
+        }
+    }
+}
+
+impl PeriodicCsi {
+    pub(crate) fn subject(&self) -> (usize, usize, usize) {
+        (self.cell, self.process, self.subframe_set)
+    }
+
+    /// What falls due in `tti`: the rank, and a wideband or subband report.
+    pub(crate) fn due(&self, cell: &Cell, tti: u64) -> [Option<ReportKind>; 2] {
+        let cqi = schedule::cqi(self.cqi_index, cell.tdd.is_some());
+        let Some(cqi) = cqi.filter(|_| cell.subframe_kind(tti) == SubframeKind::Uplink) else { return [None; 2] };
+        // H = J K + 1
+        let h = self.subband_cycles.zip(schedule::bandwidth_parts(cell.n_rb)).map_or(1, |(k, j)| j * k + 1);
+        let wideband = Periodic { period: h * cqi.period, ..cqi };
+        let rank = self.ri_index.and_then(schedule::ri).map(|(m_ri, early)| {
+            let period = m_ri * wideband.period;
+            Periodic { period, offset: (cqi.offset + period - early) % period }
+        });
+        [
+            rank.is_some_and(|rank| rank.is_due(tti)).then_some(ReportKind::Rank),
+            cqi.is_due(tti).then(|| if wideband.is_due(tti) { ReportKind::Wideband } else { ReportKind::Subband }),
+        ]
+    }
+}
+
+/// The largest report of TS 36.213 table 7.2.2-3.
+const MAX_REPORT_BITS: usize = 11;
+
+pub(crate) fn check_report_bits(key: impl Display, bits: &Bits) -> Result<(), Invalid> {
+    if (1..=MAX_REPORT_BITS).contains(&bits.len()) {
+        return Ok(());
+    }
+    let allowed = format_args!("1 to {MAX_REPORT_BITS} bits, the sizes of a periodic report");
+    Err(Invalid::illegal(key, format_args!("\"{bits}\""), allowed))
 }

@@ -2,6 +2,9 @@
 
 use uplift_lte::{Bits, Pucch, PucchFormat};
 
+/// The payload of format 3, TS 36.212 5.2.3.1.
+pub(crate) const FORMAT3_BITS: usize = 22;
+
 /// codebooksizeDetermination: what the HARQ-ACK bits of formats 3, 4 and 5 stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -44,6 +44,15 @@ fn an_sr_on_demand_goes_to_a_group_that_is_in_an_uplink_subframe() {
 }
 
 #[test]
+fn a_grant_for_data_in_either_group_holds_back_the_sr() {
+    let ue = Ue::new(fdd(&[1, 1]).format3(), Some(fdd(&[1]))).unwrap();
+    assert_eq!(sends(&ue, 4, "sr+, grant cell=2"), ["nothing", "pusch"]);
+    assert_eq!(sends(&ue, 4, "sr+, 0:1 cce=4, grant cell=2"), ["1a @14 1", "pusch"]);
+    assert_eq!(sends(&ue, 4, "sr+, 1:1 ari=0, grant cell=2"), ["3 @20 010", "pusch"]);
+    assert_eq!(sends(&ue, 4, "sr+, grant cell=2 no-data cqi=1010"), ["1 @3", "pusch cqi=1010"]);
+}
+
+#[test]
 fn the_groups_can_differ_in_frame_structure() {
     let ue = Ue::new(fdd(&[1]), Some(tdd(2, &[1]))).unwrap();
     assert_eq!(sends(&ue, 4, "0:1 cce=4"), ["1a @14 1", "nothing"]);

@@ -5,6 +5,7 @@ mod any_input;
 mod collisions;
 mod fdd;
 mod groups;
+mod layers;
 mod notes;
 mod on_pusch;
 mod periodic;

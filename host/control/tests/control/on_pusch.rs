@@ -146,3 +146,16 @@ fn tdd_channel_selection_has_a_form_for_each_dai() {
     assert_eq!(tdd(0, &[1, 2]).channel_selection().sends(4, "0:1, 1:01, grant"), "pusch ack=011");
     assert_eq!(tdd(1, &[1, 2]).channel_selection().sends(2, "1:11 k=6 dai=1, grant"), "pusch ack=0001");
 }
+
+#[test]
+fn an_uplink_dai_of_4_is_legal_in_a_window_of_any_size() {
+    // It says that nothing was sent, so an assignment that the UE detected is a mismatch.
+    assert_eq!(tdd(1, &[1]).sends(2, "0:1 k=7 dai=1, grant dai=4"), "pusch ack=0 n_bundled=6");
+    assert_eq!(tdd(1, &[2]).sends(3, "0:11 dai=1, grant dai=4"), "pusch ack=00 n_bundled=6");
+    // The other modes take it as the number of subframes to answer for.
+    let multiplexing = tdd(1, &[1]).with(|group| group.harq.tdd_mode = Some(TddMode::Multiplexing));
+    assert_eq!(multiplexing.sends(2, "0:1 k=7 dai=1, grant dai=4"), "pusch ack=1000");
+    assert_eq!(tdd(1, &[1, 1]).format3().sends(2, "1:1 k=7 dai=1, grant dai=4"), "pusch ack=00001000");
+    assert_eq!(tdd(1, &[1, 1]).channel_selection().sends(2, "1:1 k=7 dai=1, grant dai=4"), "pusch ack=0001");
+    assert_eq!(tdd(1, &[1]).refuses(2, "0:1 k=7 dai=1, grant dai=3"), "grant[0].dai");
+}

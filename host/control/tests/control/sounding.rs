@@ -101,5 +101,12 @@ fn harq_ack_on_the_pusch_leaves_the_srs_alone_but_a_simultaneous_pucch_does_not(
     let group = sounding(fdd(&[1]), false);
     assert_eq!(group.sends(2, "0:1 cce=4, grant first=0"), "pusch ack=1 short & srs");
     let simultaneous = group.with(|group| group.simultaneous_pusch = true);
-    assert_eq!(simultaneous.sends(2, "0:1 cce=4, grant first=0"), "1a @14 1 & pusch");
+    assert_eq!(simultaneous.sends(2, "0:1 cce=4, grant first=0"), "1a @14 1 & pusch short", "TS 36.212 5.2.2.6");
+}
+
+#[test]
+fn with_two_uplink_carriers_only_an_srs_that_is_sent_shortens_the_pusch() {
+    let simultaneous = sounding(fdd(&[1]), false).with(|group| group.simultaneous_pusch = true);
+    let ue = uplift_control::Ue::new(simultaneous, Some(fdd(&[1]))).unwrap();
+    assert_eq!(summary(&ue.decide(2, &events("0:1 cce=4, grant first=0")).unwrap()[0]), "1a @14 1 & pusch");
 }

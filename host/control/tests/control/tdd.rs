@@ -53,6 +53,15 @@ fn bundling_is_the_and_per_codeword_on_the_last_dcis_resource() {
 }
 
 #[test]
+fn bundling_sends_nack_for_a_miss_when_csi_is_due_as_well() {
+    let (group, missed) = (tdd(2, &[2]).report(0, "1001"), "0:11 k=8 dai=1 cce=0, 0:11 k=4 dai=3 cce=0");
+    // n-4 is member 2 of 4: 1 * N_0 + 2 * N_1 + 0 + 10.
+    assert_eq!(group.sends(2, missed), "1b @32 00");
+    assert_eq!(group.sends(7, missed), "nothing");
+    assert_eq!(group.csi_with_ack().sends(2, missed), "2b @5 1001+00");
+}
+
+#[test]
 fn bundling_stays_silent_when_the_dai_shows_a_miss() {
     assert_eq!(tdd(2, &[1]).sends(2, "0:1 k=8 dai=1 cce=0, 0:1 k=4 dai=3 cce=0"), "nothing");
     assert_eq!(tdd(5, &[1]).sends(2, &in_turn(0, &NINE, &["1"; 9])), "1a @76 1");

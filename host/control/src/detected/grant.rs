@@ -1,0 +1,38 @@
+//! The grant that a PUCCH group has in a subframe.
+
+use uplift_lte::{Invalid, Pusch};
+
+use super::context::Context;
+use super::events::{Events, Grant};
+
+/// A group's grant and its place in the events, once it is checked.
+pub(crate) fn grant_of<'a>(cx: &Context, events: &'a Events) -> Result<Option<(usize, &'a Grant)>, Invalid> {
+    let mut found: Option<(usize, &Grant)> = None;
+    for (index, grant) in events.grant.iter().enumerate().filter(|(_, grant)| cx.place.local(grant.cell).is_some()) {
+        check_grant(cx, grant).map_err(|error| error.within(format_args!("grant[{index}]")))?;
+        if let Some((other, _)) = found.replace((index, grant)) {
+            let allowed = format!("one grant for each cell, and grant[{other}] is for this one");
+            return Err(Invalid::illegal(format_args!("grant[{index}].cell"), grant.cell, allowed));
+        }
+    }
+    Ok(found)
+}
+
+fn check_grant(cx: &Context, grant: &Grant) -> Result<(), Invalid> {
+    if grant.cell != cx.place.first {
+        let allowed = format!("{}: of each PUCCH group, only the first cell has an uplink", cx.place.first);
+        return Err(Invalid::unsupported("cell", grant.cell, allowed));
+    }
+    let Pusch { uci, shortened, .. } = &grant.pusch;
+    let decided = "nothing: in a grant, the UE decides this";
+    match (grant.dai, uci.n_bundled) {
+        _ if !uci.ack.is_empty() => return Err(Invalid::illegal("ack", format_args!("\"{}\"", uci.ack), decided)),
+        _ if *shortened => return Err(Invalid::illegal("shortened", true, decided)),
+        (_, Some(n_bundled)) => return Err(Invalid::illegal("n_bundled", n_bundled, decided)),
+        (Some(dai), _) if cx.cell.tdd.unwrap_or(0) == 0 => {
+            return Err(Invalid::illegal("dai", dai, "a DAI in a grant only with cell.tdd = 1 to 6"));
+        }
+        (dai, _) => Invalid::check_range("dai", dai.unwrap_or(1), 1..=4)?,
+    }
+    grant.pusch.validate(cx.cell).map_err(|error| error.relative_to("pusch"))
+}
