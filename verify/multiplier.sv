@@ -1,6 +1,6 @@
-// Prints the multiplier's output for seeded factors, a quarter of them extreme, and a random enable.
+// Prints the multiplier's output for seeded factors, a quarter of them extreme.
 module bench;
-    reg clock = 0, enable = 0;
+    reg clock = 0;
     reg [17:0] x = 0, c = 0;
     wire [35:0] p;
     integer seed = 1;
@@ -17,7 +17,6 @@ module bench;
             $display("product %h", p);
             x = factor($random(seed));
             c = factor($random(seed));
-            enable = $random(seed) % 4 != 0;
         end
         $finish;
     end

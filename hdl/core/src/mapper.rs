@@ -142,7 +142,6 @@ impl Logic for Mapper {
             + (bit_cast::<11, 7>(self.run_cluster.q.val().split) << 2);
         self.after_gap.d.next = self.run_route.q.val().first + self.run_cluster.q.val().gap;
         self.index_1.d.next = self.bins.data.val().index;
-        self.offset_2.enable.next = true;
         self.offset_2.x.next = bit_cast::<18, 11>(self.bins.data.val().index);
         self.offset_2.c.next = bit_cast::<18, 7>(self.run_route.q.val().stride);
         if self.index_1.q.val() < self.first_cluster.q.val() {

@@ -138,12 +138,10 @@ impl Logic for Twiddle {
         } else {
             self.sine.next = self.root_5.q.val().im;
         }
-        self.re.enable.next = true;
         self.re.x.next = self.x.val().re;
         self.re.c.next = self.root_5.q.val().re;
         self.re.x2[0].next = self.x.val().im;
         self.re.c2[0].next = !self.sine.val();
-        self.im.enable.next = true;
         self.im.x.next = self.x.val().im;
         self.im.c.next = self.root_5.q.val().re;
         self.im.x2[0].next = self.x.val().re;

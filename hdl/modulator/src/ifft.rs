@@ -42,9 +42,9 @@ impl Ifft {
         Self { sections: sizes.map(|size| Section::new(size, max_size)).collect(), ..Self::default() }
     }
 
-    /// Clocks from a step of `x` to the step of `y`.
+    /// The most clocks from a step of `x` to the step of `y`.
     pub fn stopping_distance(&self) -> usize {
-        self.sections.len()
+        self.sections.iter().map(|section| 1 + section.twiddle.len() * Twiddle::STEP_LATENCY).sum()
     }
 }
 

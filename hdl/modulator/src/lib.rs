@@ -79,6 +79,7 @@ impl Modulator {
     /// A modulator for 1 to 4 `ports`, and sizes from 128 to `max_size`.
     pub fn new(ports: usize, max_size: usize) -> Self {
         let iffts = several(ports, || Ifft::new(max_size));
+        let in_flight = Feeder::LATENCY + iffts[0].stopping_distance();
         Self {
             clock: Default::default(),
             reset: Default::default(),
@@ -88,7 +89,8 @@ impl Modulator {
             clipped: Default::default(),
             feeder: Feeder::new(ports),
             transforming: Fifo::new(4),
-            transformed: Fifo::after_pipeline(16, Feeder::LATENCY + iffts[0].stopping_distance()),
+            // Half of it is for the IFFTs to stop in. The other half keeps the writer busy while they start again.
+            transformed: Fifo::after_pipeline((2 * in_flight + 4).next_power_of_two(), in_flight),
             iffts,
             writer: Writer::new(ports, max_size),
             banks: several(ports, || Ram::new(2 * max_size, Storage::Block)),

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use rust_hdl::prelude::*;
-use uplift_primitives::{ProductSum, Rom, Sample, Storage, ValidDelay, coefficient, constant};
+use uplift_primitives::{Delay, ProductSum, Rom, Sample, Storage, ValidDelay, coefficient, constant};
 
 use crate::ifft::Serial;
 
@@ -95,7 +95,10 @@ impl Logic for QuarterTurn {
     }
 }
 
-/// Sample k of quarter n₀ is turned by n₀ (k + 1/2) / size; the quarters come in the order 0, 2, 1, 3. Latency 6 steps.
+/// Sample k of quarter n₀ is turned by n₀ (k + 1/2) / size; the quarters come in the order 0, 2, 1, 3.
+///
+/// The latency is 2 steps and then 4 clocks. The multipliers cannot stall, so they work in every clock, and `step` is
+/// delayed beside them to mark the products that count.
 #[derive(LogicBlock)]
 pub(crate) struct Twiddle {
     pub clock: Signal<In, Clock>,
@@ -113,10 +116,14 @@ pub(crate) struct Twiddle {
     pairing: Pairing,
     product: ProductSum<18>,
     product_valid: ValidDelay,
+    product_step: Delay<Bit>,
     mask: Constant<Bits<12>>,
 }
 
 impl Twiddle {
+    /// Clocks from a step of `x` to the step of `y`.
+    pub const STEP_LATENCY: usize = ProductSum::<18>::LATENCY;
+
     /// The first `used` twiddles of a transform of `size`.
     pub fn new(size: usize, used: usize) -> Self {
         let roots = [0, 2, 1, 3].into_iter().flat_map(|quarter| {
@@ -139,7 +146,8 @@ impl Twiddle {
             valid: Default::default(),
             pairing: Default::default(),
             product: ProductSum::saturating(2, 16),
-            product_valid: ValidDelay::new(ProductSum::<18>::LATENCY),
+            product_valid: ValidDelay::new(Self::STEP_LATENCY),
+            product_step: Delay::registers(Self::STEP_LATENCY),
             mask: constant(2 * size - 1),
         }
     }
@@ -149,7 +157,7 @@ impl Logic for Twiddle {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, count, root, value, valid);
-        clock!(self, clock, roots, pairing, product, product_valid);
+        clock!(self, clock, roots, pairing, product, product_valid, product_step);
         self.roots.enable.next = self.x.val().step;
         self.roots.address.next = self.count.q.val().get_bits::<11>(1);
         if self.x.val().step {
@@ -172,7 +180,6 @@ impl Logic for Twiddle {
         self.pairing.x.next.step = self.x.val().step;
 
         // I c - Q s, then Q c + I s. Inverting the bits negates to within 2^-16, without a carry chain.
-        self.product.enable.next = self.x.val().step;
         self.product.x.next = self.pairing.own.val().value;
         self.product.c.next = self.root.q.val().re;
         self.product.x2[0].next = self.pairing.partner.val();
@@ -182,11 +189,13 @@ impl Logic for Twiddle {
             self.product.c2[0].next = self.root.q.val().im;
         }
         self.product_valid.reset.next = self.reset.val();
-        self.product_valid.enable.next = self.x.val().step;
+        self.product_valid.enable.next = true;
         self.product_valid.d.next = self.pairing.own.val().valid;
+        self.product_step.enable.next = true;
+        self.product_step.d.next = self.x.val().step;
         self.y.next.value = self.product.y.val();
         self.y.next.valid = self.product_valid.q.val();
-        self.y.next.step = self.x.val().step;
-        self.clipped.next = self.product_valid.q.val() && self.product.clipped.val();
+        self.y.next.step = self.product_step.q.val();
+        self.clipped.next = self.product_step.q.val() && self.product_valid.q.val() && self.product.clipped.val();
     }
 }

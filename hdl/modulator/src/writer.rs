@@ -155,7 +155,6 @@ impl Logic for Writer {
         self.any_clipped.next = false;
         for i in 0..self.scale.len() {
             self.scale[i].clock.next = self.clock.val();
-            self.scale[i].enable.next = true;
             self.scale[i].x.next = self.values.data.val().get_bits::<18>(self.lanes[i].val().index());
             self.scale[i].c.next = self.factor.q.val();
             self.in_phase[i].clock.next = self.clock.val();

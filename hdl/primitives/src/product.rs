@@ -13,17 +13,20 @@ pub fn coefficient(value: f64) -> Bits<18> {
 ///
 /// Yosys does not move registers into an ECP5's multipliers, and the wires to and from them take half a clock. With the
 /// Verilog macro `UPLIFT_ECP5` defined, the block is therefore instantiated with its own registers.
+///
+/// It has no enable, and must not get one. Four multipliers share the enable pins of one ECP5 DSP block. When their
+/// enables differ, nextpnr moves one to another pin but leaves the output register on the first, which by then belongs
+/// to a neighbour. A pipeline that pauses carries a flag beside the product instead.
 #[derive(LogicBlock, Default)]
 pub struct Product {
     pub clock: Signal<In, Clock>,
-    pub enable: Signal<In, Bit>,
     pub x: Signal<In, Bits<18>>,
     pub c: Signal<In, Bits<18>>,
     pub p: Signal<Out, Bits<36>>,
 }
 
 impl Product {
-    /// Enabled clocks from `x` and `c` to `p`.
+    /// Clocks from `x` and `c` to `p`.
     pub const LATENCY: usize = 2;
 }
 
@@ -42,12 +45,12 @@ impl Logic for Product {
             "`ifdef UPLIFT_ECP5\n\
              wire [17:0] unused = 0;\n\
              MULT18X18D #(.REG_INPUTA_CLK(\"CLK0\"), .REG_INPUTB_CLK(\"CLK0\"), .REG_OUTPUT_CLK(\"CLK0\")) dsp(\n\
-             .CLK0(clock), .CE0(enable), .RST0(1'b0), .SIGNEDA(1'b1), .SIGNEDB(1'b1), .SOURCEA(1'b0), .SOURCEB(1'b0),\n\
+             .CLK0(clock), .CE0(1'b1), .RST0(1'b0), .SIGNEDA(1'b1), .SIGNEDB(1'b1), .SOURCEA(1'b0), .SOURCEB(1'b0),\n\
              {},\n{},\n{},\n{});\n\
              `else\n\
              reg signed [17:0] x_held = 0, c_held = 0;\n\
              reg signed [35:0] p_held = 0;\n\
-             always @(posedge clock) if (enable) begin\n\
+             always @(posedge clock) begin\n\
              x_held <= x;\n\
              c_held <= c;\n\
              p_held <= x_held * c_held;\n\
@@ -63,11 +66,10 @@ impl Logic for Product {
     }
 }
 
-/// y = Σ x_i c_i * 2^-shift, rounded to `O` bits, for one or two signed products. Latency 4.
+/// y = Σ x_i c_i * 2^-shift, rounded to `O` bits, for one or two signed products. Latency 4, and it never stalls.
 #[derive(LogicBlock)]
 pub struct ProductSum<const O: usize> {
     pub clock: Signal<In, Clock>,
-    pub enable: Signal<In, Bit>,
     pub x: Signal<In, Bits<18>>,
     pub c: Signal<In, Bits<18>>,
     /// The second product's factors, if there is one.
@@ -87,14 +89,13 @@ pub struct ProductSum<const O: usize> {
 }
 
 impl<const O: usize> ProductSum<O> {
-    /// Enabled clocks from `x` and `c` to `y`.
+    /// Clocks from `x` and `c` to `y`.
     pub const LATENCY: usize = Product::LATENCY + 2;
 
     /// For results that are known to fit.
     pub fn new(terms: usize, shift: i32) -> Self {
         Self {
             clock: Default::default(),
-            enable: Default::default(),
             x: Default::default(),
             c: Default::default(),
             x2: several(terms - 1, Signal::default),
@@ -130,15 +131,12 @@ impl<const O: usize> Logic for ProductSum<O> {
         self.total.next = 0.into();
         for i in 0..self.products.len() {
             self.products[i].clock.next = self.clock.val();
-            self.products[i].enable.next = self.enable.val();
             self.total.next = self.total.val() + (self.products[i].p.val() & self.useful.val());
         }
         self.round.x.next = self.sum.q.val();
-        if self.enable.val() {
-            self.sum.d.next = self.total.val() & self.useful.val();
-            self.rounded.d.next = self.round.y.val();
-            self.overflow.d.next = self.round.overflow.val();
-        }
+        self.sum.d.next = self.total.val() & self.useful.val();
+        self.rounded.d.next = self.round.y.val();
+        self.overflow.d.next = self.round.overflow.val();
         self.y.next = self.rounded.q.val();
         self.clipped.next = self.overflow.q.val();
     }

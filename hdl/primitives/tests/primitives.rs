@@ -109,7 +109,6 @@ fn a_product_sum_is_within_five_eighths_of_a_step_or_says_that_it_clipped() {
     // Coefficients are within ±1, which is 17 bits.
     let rows: Vec<[i64; 4]> = random_rows(18, 2000).iter().map(|&[x, c, x2, c2]| [x, c / 2, x2, c2 / 2]).collect();
     let mut sim = simulate(ProductSum::<18>::saturating(2, 16));
-    sim.set(sim.port("enable").unwrap(), 1);
     let seen = sim.play(["x", "c", "x2_0", "c2_0"], &rows, ["y", "clipped"], ProductSum::<18>::LATENCY).unwrap();
     for ([x, c, x2, c2], [y, clipped]) in rows.into_iter().zip(seen) {
         let exact = (x * c + x2 * c2) as f64 / 65536.0;
