@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use serde::Serialize;
-use uplift_driver::Commands;
+use uplift::driver::{Commands, Survey};
 
 use crate::backend;
 use crate::build_options::BuildOptions;
@@ -71,7 +71,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let carrier = &scenario.carriers()[index];
 
     // A client cannot follow a scale that changes from subframe to subframe.
-    let survey = levels::survey(&scenario, index)?;
+    let survey = levels::survey_with(&scenario, index, Survey::new)?;
     let (safe_scale, safe_gain) = (survey.grid_scale(), survey.waveform_gain());
     let grid_scale = args.levels.grid_scale.unwrap_or(safe_scale);
     let levels = Levels { grid_scale: Some(grid_scale), ..args.levels };

@@ -1,7 +1,7 @@
 //! The options that set a run's levels, and the warning when they clip.
 
 use uplift::driver::{Settings, Survey};
-use uplift::lte::Invalid;
+use uplift::lte::{Cell, Invalid};
 use uplift::pipeline::{self, Error, Saturation};
 use uplift::scenario::Scenario;
 
@@ -45,10 +45,18 @@ impl Levels {
     }
 }
 
-/// The first pass over a carrier, with a progress bar.
+/// The first pass over a carrier, with a progress bar. It is for the waveform's gain only.
 pub fn survey(scenario: &Scenario, carrier: usize) -> Result<Survey, Error> {
+    survey_with(scenario, carrier, Survey::of_waveform)
+}
+
+/// The same pass, for the kind of survey that `start` makes.
+pub fn survey_with(scenario: &Scenario, carrier: usize, start: fn(&Cell) -> Survey) -> Result<Survey, Error> {
     let progress = console::progress(scenario.subframe_count(), "subframes surveyed");
-    pipeline::survey(&scenario.carriers()[carrier].cell, progress.wrap_iter(pipeline::subframes(scenario, carrier)))
+    pipeline::survey(
+        start(&scenario.carriers()[carrier].cell),
+        progress.wrap_iter(pipeline::subframes(scenario, carrier)),
+    )
 }
 
 pub fn warn_of(saturation: &Saturation) {

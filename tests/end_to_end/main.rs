@@ -3,6 +3,7 @@
 mod bad_input;
 mod boards;
 mod cosim;
+mod crowds;
 mod decode;
 mod known_answers;
 mod library;
@@ -15,3 +16,4 @@ mod recordings;
 mod starting;
 mod stored;
 mod support;
+mod tuned;

@@ -21,6 +21,25 @@ pub trait Device {
     /// the last beat is that of these commands alone. If the core reports a fault, the device stops waiting for
     /// samples and returns `Ok`, with the fault in the status.
     fn exchange(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError>;
+
+    /// How many batches of commands may be in flight: [submitted](Self::submit_batch) and not yet
+    /// [collected](Self::collect_batch). With more than one, the core starts on a subframe while the one before is
+    /// still coming out. A device that says so must implement both of those methods.
+    fn batches_in_flight(&self) -> usize {
+        1
+    }
+
+    /// Queues `commands` behind those that are in flight, without a reset and without waiting for samples. If nothing
+    /// is in flight, the core must start with a clear status.
+    fn submit_batch(&mut self, _commands: &Commands) -> Result<(), DeviceError> {
+        Ok(())
+    }
+
+    /// Adds to the empty `capture` the output of the oldest batch in flight, which is `commands`. Its status may also
+    /// show what the other batches in flight have caused. After an error or a fault, nothing is in flight any more.
+    fn collect_batch(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
+        self.exchange(commands, capture)
+    }
 }
 
 /// A box, a reference or a lock guard of a device is a device, so a driver can borrow one.
@@ -31,6 +50,18 @@ impl<P: DerefMut<Target: Device>> Device for P {
 
     fn exchange(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
         (**self).exchange(commands, capture)
+    }
+
+    fn batches_in_flight(&self) -> usize {
+        (**self).batches_in_flight()
+    }
+
+    fn submit_batch(&mut self, commands: &Commands) -> Result<(), DeviceError> {
+        (**self).submit_batch(commands)
+    }
+
+    fn collect_batch(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
+        (**self).collect_batch(commands, capture)
     }
 }
 

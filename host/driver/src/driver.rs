@@ -1,5 +1,7 @@
 //! From a subframe, through a core, to its grid and waveform.
 
+use std::collections::VecDeque;
+
 use num_complex::{Complex, Complex64};
 use uplift_command::format::GRID_ONE;
 use uplift_command::word::Capabilities;
@@ -48,9 +50,24 @@ pub struct Driver<D> {
     device: D,
     ports: usize,
     translator: Translator,
-    commands: Commands,
+    /// The subframes that were submitted and not collected, the oldest first.
+    batches: VecDeque<Batch>,
+    /// How many of them the device has been given.
+    in_flight: usize,
+    /// The memory of the last batch that was collected.
+    spare: Commands,
     capture: Capture,
     output: Output,
+}
+
+/// The commands of one subframe.
+#[derive(Debug)]
+struct Batch {
+    commands: Commands,
+    scale: Scale,
+    /// The core has one status for all that is in it. So a subframe that may clip goes through alone, and is the only
+    /// one to be blamed.
+    goes_alone: bool,
 }
 
 impl<D: Device> Driver<D> {
@@ -66,7 +83,8 @@ impl<D: Device> Driver<D> {
             status: Status::default(),
             scale: Scale { grid: 1.0, waveform: None },
         };
-        Ok(Self { device, ports, translator, commands: Commands::new(), capture: Capture::default(), output })
+        let (batches, spare, capture) = Default::default();
+        Ok(Self { device, ports, translator, batches, in_flight: 0, spare, capture, output })
     }
 
     /// The options with which the core was built.
@@ -85,39 +103,84 @@ impl<D: Device> Driver<D> {
     }
 
     /// Sends `subframe` and waits for all of it. Clipping is no error: [`Output::status`] reports it.
-    ///
-    /// Unless the grid scale is fixed, a subframe of very many UEs may be sent more than once, to find the largest scale
-    /// at which the core does not clip.
     pub fn run(&mut self, subframe: &Subframe) -> Result<&Output, Error> {
-        let load = self.translator.load(subframe)?;
+        self.check_idle()?;
+        self.submit(subframe)?;
+        self.collect()
+    }
+
+    /// How many subframes to keep [submitted](Self::submit) so that the device never waits.
+    pub fn depth(&self) -> usize {
+        self.device.batches_in_flight().max(1)
+    }
+
+    /// Queues `subframe` behind those that have not been [collected](Self::collect), and does not wait for it.
+    pub fn submit(&mut self, subframe: &Subframe) -> Result<(), Error> {
+        let headroom = self.translator.headroom(subframe)?;
         if subframe.ports() > self.ports {
             let allowed = format_args!("at most the {} that this run's outputs have", self.ports);
             return Err(Invalid::illegal("ports", subframe.ports(), allowed).into());
         }
-        let settings = self.translator.settings;
-        for headroom in load.scales() {
-            self.commands.clear();
-            self.output.scale = self.translator.write(subframe, settings, headroom, &mut self.commands)?;
-            self.exchange()?;
-            if self.capture.status == Status::default() || settings.grid_scale.is_some() {
-                break;
-            }
-        }
-        self.output.status = self.capture.status;
+        let mut commands = std::mem::take(&mut self.spare);
+        commands.clear();
+        let scale = self.translator.write(subframe, self.translator.settings, headroom, &mut commands)?;
+        self.batches.push_back(Batch { commands, scale, goes_alone: !headroom.holds(scale) });
+        self.feed().inspect_err(|_| self.forget())
+    }
+
+    /// Waits for the oldest subframe that was submitted. If the device fails, the later ones are dropped.
+    pub fn collect(&mut self) -> Result<&Output, Error> {
+        self.feed().inspect_err(|_| self.forget())?;
+        let Some(batch) = self.batches.pop_front() else {
+            return Err(Invalid::illegal("submitted subframes", 0, "at least one, to be collected").into());
+        };
+        self.in_flight -= 1;
+        self.capture.clear();
+        let collected = self.device.collect_batch(&batch.commands, &mut self.capture).map_err(Error::Device);
+        collected.and_then(|()| self.check_capture(&batch.commands)).inspect_err(|_| self.forget())?;
+        (self.output.scale, self.output.status, self.spare) = (batch.scale, self.capture.status, batch.commands);
         self.unpack();
         Ok(&self.output)
+    }
+
+    /// Gives the device as many of the waiting batches as it may have.
+    fn feed(&mut self) -> Result<(), Error> {
+        while let Some(next) = self.batches.get(self.in_flight) {
+            // A status that has been set can only be cleared in an empty core.
+            let may_follow = !next.goes_alone && !self.batches[0].goes_alone && self.output.status == Status::default();
+            if self.in_flight >= if may_follow { self.depth() } else { 1 } {
+                break;
+            }
+            self.device.submit_batch(&next.commands).map_err(Error::Device)?;
+            self.in_flight += 1;
+        }
+        Ok(())
+    }
+
+    fn forget(&mut self) {
+        self.batches.clear();
+        self.in_flight = 0;
+    }
+
+    fn check_idle(&self) -> Result<(), Invalid> {
+        match self.batches.len() {
+            0 => Ok(()),
+            waiting => Err(Invalid::illegal("submitted subframes", waiting, "none: collect them first")),
+        }
     }
 
     /// Measures the core on `subframe`, sent again and again, up to the waveform if there is one and otherwise up to
     /// the grid. `None` if the device cannot count cycles.
     pub fn timing(&mut self, subframe: &Subframe) -> Result<Option<Timing>, Error> {
+        self.check_idle()?;
         let settings = Settings { grid: self.translator.settings.waveform_gain.is_none(), ..self.translator.settings };
-        let safe_scale = self.translator.load(subframe)?.safe_scale;
-        self.commands.clear();
+        let (headroom, mut commands) = (self.translator.headroom(subframe)?, Commands::new());
         for _ in 0..3 {
-            self.translator.write(subframe, settings, safe_scale, &mut self.commands)?;
+            self.translator.write(subframe, settings, headroom, &mut commands)?;
         }
-        self.exchange()?;
+        self.capture.clear();
+        self.device.exchange(&commands, &mut self.capture).map_err(Error::Device)?;
+        self.check_capture(&commands)?;
         // From the middle of the second to the middle of the third, clear of the pipeline's filling and draining.
         let (cycles, symbols) = (&self.capture.cycles, self.translator.cell.symbols());
         Ok((cycles.len() == 3 * symbols).then(|| Timing {
@@ -126,9 +189,7 @@ impl<D: Device> Driver<D> {
         }))
     }
 
-    fn exchange(&mut self) -> Result<(), Error> {
-        self.capture.clear();
-        self.device.exchange(&self.commands, &mut self.capture).map_err(Error::Device)?;
+    fn check_capture(&self, commands: &Commands) -> Result<(), Error> {
         if let Some(fault) = self.capture.status.fault {
             return Err(Error::Fault(fault));
         }
@@ -136,8 +197,8 @@ impl<D: Device> Driver<D> {
             let expected = beats * self.build().ports();
             if got == expected { Ok(()) } else { Err(Error::Length { output, got, expected }) }
         };
-        check("grid", self.capture.grid.len(), self.commands.grid_beats())?;
-        check("waveform", self.capture.iq.len(), self.commands.iq_beats())
+        check("grid", self.capture.grid.len(), commands.grid_beats())?;
+        check("waveform", self.capture.iq.len(), commands.iq_beats())
     }
 
     /// Sorts the beats by port.

@@ -2,18 +2,20 @@
 //!
 //! The core's rounding noise is fixed, so a signal should fill its number formats. The bounds here need only each
 //! transmission's gain and PRBs. Sequences are added by amplitude: UEs that share a base sequence do line up, in the
-//! grid and in time. Scrambled QAM is added by power, with a margin for its peaks.
+//! grid and in time. Scrambled QAM is added by power, with a margin for its peaks. Where these bounds leave
+//! a crowd too close to the noise, [`Peaks`] finds closer ones.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
-use uplift_command::format::{GRID_BITS, GRID_ONE, WAVEFORM_RMS_LIMIT};
+use uplift_command::format::{GRID_BITS, GRID_ONE, SAMPLE_BITS, WAVEFORM_RMS_LIMIT};
 use uplift_lte::{
     Cell, Channel, ChannelRef, Cluster, ModulationOrder, PucchFormat, SUBCARRIERS_PER_PRB, Subframe, Transmission,
 };
 
+use crate::peaks::Peaks;
+
 /// The share of a number format that a bound may fill. The rest is for rounding.
-pub(crate) const FILL: f64 = 0.99;
+const FILL: f64 = 0.99;
 const GRID_LIMIT: f64 = FILL * ((1 << (GRID_BITS - 1)) / GRID_ONE) as f64;
+pub(crate) const SAMPLE_LIMIT: f64 = FILL * (1 << (SAMPLE_BITS - 1)) as f64;
 
 /// The power that each value of a run should have: 64 dB above its noise of -89 dB, rounding and dither together.
 const GRID_FLOOR: f64 = 3.2e-3;
@@ -28,7 +30,8 @@ struct Crest {
 }
 
 /// After the DFT, QAM is Gaussian. 5.5 is 7.8 standard deviations of I or Q, passed by one value in 10^14.
-const GRID_CREST: Crest = Crest { sequence: 1.0, qam: 5.5 };
+pub(crate) const QAM_CREST: f64 = 5.5;
+const GRID_CREST: Crest = Crest { sequence: 1.0, qam: QAM_CREST };
 
 /// In time, no base sequence peaks above 2.5, and the QAM of one UE stays well below a Gaussian's peaks.
 const WAVEFORM_CREST: Crest = Crest { sequence: 2.5, qam: 4.5 };
@@ -61,26 +64,43 @@ impl Sum {
 /// What one subframe asks of the core's number formats, on any one port.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Load {
-    /// The largest factor on the grid at which neither it nor the IFFT can clip.
+    /// A factor on the grid at which neither it nor the IFFT can clip.
     pub(crate) safe_scale: f64,
-    /// The factor that keeps the signal well clear of rounding, as far as the grid has room. For a crowd it is above
-    /// the safe one, and the IFFT clips at it if the pilots of many UEs do line up.
-    wanted_scale: f64,
+    pub(crate) energy: Energy,
     /// In units of one subcarrier that holds 1.
     pub(crate) waveform_peak: f64,
 }
 
+/// The energy of a symbol at the scale of TS 36.211, and what it takes in the core to stay well clear of rounding.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Energy {
+    pub(crate) sent: f64,
+    pub(crate) wanted: f64,
+}
+
+impl Energy {
+    /// The factor on the grid that gives the wanted energy.
+    pub(crate) fn wanted_scale(self) -> f64 {
+        if self.sent > 0.0 { (self.wanted / self.sent).sqrt() } else { 0.0 }
+    }
+}
+
 impl Load {
-    /// The factors to try until the core reports no clipping, 3 dB apart. Mostly there is only the last, the safe one.
-    pub(crate) fn scales(self) -> impl Iterator<Item = f64> {
-        let falling = std::iter::successors(Some(self.wanted_scale), |scale| Some(scale * FRAC_1_SQRT_2));
-        falling.take_while(move |&scale| scale > self.safe_scale).chain([self.safe_scale])
+    /// The factor at which to send `subframe`, whose load this is. It cannot clip.
+    pub(crate) fn scale(&self, cell: &Cell, subframe: &Subframe, peaks: &mut Peaks) -> f64 {
+        let wanted = self.energy.wanted_scale();
+        if wanted <= self.safe_scale { self.safe_scale } else { wanted.min(self.ceiling(cell, subframe, peaks)) }
+    }
+
+    /// The largest factor that is known not to clip. It takes much longer to find than the safe one.
+    pub(crate) fn ceiling(&self, cell: &Cell, subframe: &Subframe, peaks: &mut Peaks) -> f64 {
+        self.safe_scale.max(GRID_LIMIT / peaks.highest(cell, subframe))
     }
 
     /// The load of a valid subframe.
     pub(crate) fn of(cell: &Cell, subframe: &Subframe) -> Self {
         if subframe.transmissions.is_empty() {
-            return Self { safe_scale: 1.0, wanted_scale: 1.0, waveform_peak: 0.0 };
+            return Self { safe_scale: 1.0, energy: Energy::default(), waveform_peak: 0.0 };
         }
         let mut prbs = [Sum::default(); Cell::BANDWIDTHS[Cell::BANDWIDTHS.len() - 1]];
         let mut in_time = Sum::default();
@@ -103,9 +123,8 @@ impl Load {
         let limit =
             f64::min(GRID_LIMIT / in_grid, WAVEFORM_RMS_LIMIT * (cell.subcarriers() as f64 / loudest_energy).sqrt());
         let safe_scale = limit.min(GRID_LIMIT / in_ifft);
-        let wanted_energy = f64::max(values * GRID_FLOOR, cell.fft_size() as f64 * IFFT_FLOOR);
-        let wanted_scale = limit.min((wanted_energy / energy).sqrt());
-        Self { safe_scale, wanted_scale, waveform_peak: in_time.peak(&WAVEFORM_CREST) }
+        let wanted = f64::max(values * GRID_FLOOR, cell.fft_size() as f64 * IFFT_FLOOR);
+        Self { safe_scale, energy: Energy { sent: energy, wanted }, waveform_peak: in_time.peak(&WAVEFORM_CREST) }
     }
 }
 
@@ -119,7 +138,7 @@ fn ifft_crest(channel: &Channel) -> f64 {
 }
 
 /// The power of a channel's loudest QAM symbols over that of its pilots. `None` if it sends only sequences.
-fn qam_power(channel: &Channel) -> Option<f64> {
+pub(crate) fn qam_power(channel: &Channel) -> Option<f64> {
     match channel.view() {
         ChannelRef::Pucch(pucch) => (pucch.format >= PucchFormat::F3).then_some(1.0),
         ChannelRef::Pusch(pusch) if pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty() => Some(1.0),

@@ -26,10 +26,12 @@
 
 mod commands;
 mod device;
+mod dither;
 mod driver;
 mod error;
 mod headroom;
 mod payload;
+mod peaks;
 mod runs;
 mod settings;
 mod survey;

@@ -2,14 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
-use uplift_command::format::GRID_ONE;
 use uplift_command::{BLOCK, Level, MAX_PORTS, Placement, Run, Source};
 use uplift_lte::{
     BaseSequence, Bits, Cell, Channel, ChannelRef, Modulation, ModulationOrder, Phase, Pilot, Pucch, PucchContent,
     PucchSymbol, Pusch, Sequence, Subcarriers,
 };
 
+use crate::dither::Dither;
 use crate::payload;
 
 /// For each port, the quarter turns with which a run goes there.
@@ -21,18 +20,9 @@ pub(crate) struct RunWriter<'a> {
     pub(crate) tti: u64,
     /// The root mean square of a subcarrier on each port, in the core's grid.
     pub(crate) rms: f64,
-    pub(crate) dither: Complex64,
+    pub(crate) dither: Dither,
     /// The words of each symbol of the subframe.
     pub(crate) symbols: &'a mut [Vec<u32>],
-}
-
-/// What transmission `index` of a subframe adds to the weight of its runs: up to half a grid step on each axis.
-///
-/// UEs with one gain and one base sequence would round alike, and their errors would add up by amplitude. These offsets
-/// cover the square evenly (the steps are the inverse powers of the plastic number), so the errors average out instead.
-pub(crate) fn dither(index: usize) -> Complex64 {
-    let offset = |step: f64| (index as f64 * step + 0.5).fract() - 0.5;
-    Complex64::new(offset(0.754_877_666), offset(0.569_840_291)) / f64::from(GRID_ONE)
 }
 
 impl RunWriter<'_> {
@@ -108,11 +98,15 @@ impl RunWriter<'_> {
 
     fn run(&mut self, symbol: usize, subcarriers: Subcarriers, ports: Ports, source: Source, phase: Phase) {
         let blocks = (subcarriers.count / BLOCK) as u8;
+        let dither = if matches!(source, Source::Qam { .. }) { self.dither.data } else { self.dither.sequences };
+        let half_turns = u8::from(self.dither.is_negated);
+        let (phase, ports) =
+            (phase + Phase::sign(self.dither.is_negated), ports.map(|turns| Some(turns? + 2 * half_turns)));
         // Only a scale that the user fixed can leave this range. Below it a run rounds to nothing either way; above it
         // the grid clips either way, and the core reports that.
-        let rms = (self.rms + self.dither.re).clamp(1.0 / 65_536.0, 16.0);
+        let rms = (self.rms + dither.re).clamp(1.0 / 65_536.0, 16.0);
         let level = Level::new(rms, &source, blocks).expect("the level and the length are in range");
-        let phase = turns(phase) + self.dither.im / (TAU * rms);
+        let phase = turns(phase) + dither.im / (TAU * rms);
         let run = Run { blocks, source, level, phase, placement: placement(subcarriers, ports) };
         run.encode(&mut self.symbols[symbol]);
     }

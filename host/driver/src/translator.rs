@@ -4,9 +4,14 @@ use uplift_coding::Encoder;
 use uplift_command::{Build, Emit, Waveform};
 use uplift_lte::{Cell, Subframe};
 
-use crate::headroom::Load;
-use crate::runs::{RunWriter, dither};
+use crate::dither::Dither;
+use crate::headroom::{Load, SAMPLE_LIMIT};
+use crate::peaks::Peaks;
+use crate::runs::RunWriter;
 use crate::{Commands, Error, Scale, Settings};
+
+/// A subframe is cramped below this share of the scale that it should have.
+const CRAMPED: f64 = 0.9;
 
 /// Turns the subframes of one cell into the command words of one build of the core. It needs no device.
 ///
@@ -30,8 +35,26 @@ pub struct Translator {
     pub(crate) build: Build,
     pub(crate) settings: Settings,
     encoder: Encoder,
+    peaks: Peaks,
     /// The runs of each symbol: a transmission is coded once, and the core wants one symbol at a time.
     symbols: Vec<Vec<u32>>,
+}
+
+/// Factors over the scale of TS 36.211 at which a subframe cannot clip.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Headroom {
+    pub(crate) grid: f64,
+    waveform: f64,
+    /// The factor on the grid that would keep it well clear of rounding, which may be more than there is room for.
+    wanted_grid: f64,
+}
+
+impl Headroom {
+    /// Whether `scale` is within them, but for the last digits of a float.
+    pub(crate) fn holds(self, scale: Scale) -> bool {
+        let is_within = |factor: f64, limit: f64| factor <= limit * (1.0 + 1e-9);
+        is_within(scale.grid, self.grid) && scale.waveform.is_none_or(|gain| is_within(gain, self.waveform))
+    }
 }
 
 impl Translator {
@@ -45,37 +68,44 @@ impl Translator {
         if settings.waveform_gain.is_some() && !build.waveform() {
             return Err(Error::NoWaveform);
         }
-        Ok(Self { cell: *cell, build, settings, encoder: Encoder::new(), symbols: vec![Vec::new(); cell.symbols()] })
+        let (encoder, peaks, symbols) = (Encoder::new(), Peaks::default(), vec![Vec::new(); cell.symbols()]);
+        Ok(Self { cell: *cell, build, settings, encoder, peaks, symbols })
     }
 
     /// Appends the symbols of `subframe` to `commands`, and says at what scale. On an error it appends nothing.
     pub fn translate(&mut self, subframe: &Subframe, commands: &mut Commands) -> Result<Scale, Error> {
-        let safe_scale = self.load(subframe)?.safe_scale;
-        self.write(subframe, self.settings, safe_scale, commands)
+        let headroom = self.headroom(subframe)?;
+        self.write(subframe, self.settings, headroom, commands)
     }
 
-    /// Checks `subframe`, and finds its load.
-    pub(crate) fn load(&self, subframe: &Subframe) -> Result<Load, Error> {
+    /// Checks `subframe`, and finds the factors for which it has room.
+    pub(crate) fn headroom(&mut self, subframe: &Subframe) -> Result<Headroom, Error> {
         subframe.validate(&self.cell)?;
         self.check_ports(subframe.ports())?;
-        Ok(Load::of(&self.cell, subframe))
+        let load = Load::of(&self.cell, subframe);
+        let grid = match self.settings.grid_scale {
+            Some(_) => load.safe_scale,
+            None => load.scale(&self.cell, subframe, &mut self.peaks),
+        };
+        Ok(Headroom { grid, waveform: SAMPLE_LIMIT / load.waveform_peak, wanted_grid: load.energy.wanted_scale() })
     }
 
-    /// Appends a checked subframe. Its grid is scaled by at most `headroom`, unless `settings` fix the scale.
+    /// Appends a checked subframe. Its grid is scaled by at most its `headroom`, unless `settings` fix the scale.
     pub(crate) fn write(
         &mut self,
         subframe: &Subframe,
         settings: Settings,
-        headroom: f64,
+        headroom: Headroom,
         commands: &mut Commands,
     ) -> Result<Scale, Error> {
         let (cell, tti) = (&self.cell, subframe.tti);
-        let (scale, gain) = settings.scale(headroom);
+        let (scale, gain) = settings.scale(headroom.grid);
+        let is_cramped = scale.grid < CRAMPED * headroom.wanted_grid;
         self.symbols.iter_mut().for_each(Vec::clear);
         for (index, transmission) in subframe.transmissions.iter().enumerate() {
             let codewords = self.encoder.encode(cell, tti, transmission)?;
             let rms = scale.grid * transmission.port_amplitude();
-            RunWriter { cell, tti, rms, dither: dither(index), symbols: &mut self.symbols }
+            RunWriter { cell, tti, rms, dither: Dither::new(index, is_cramped), symbols: &mut self.symbols }
                 .channel(&transmission.channel, codewords);
         }
         for (symbol, runs) in self.symbols.iter().enumerate() {

@@ -3,7 +3,7 @@
 use uplift_command::Status;
 use uplift_command::format::MAX_GAIN;
 use uplift_driver::{Settings, Survey};
-use uplift_lte::{Cell, Invalid, Subframe};
+use uplift_lte::{Invalid, Subframe};
 use uplift_scenario::Scenario;
 
 use crate::Error;
@@ -25,7 +25,9 @@ impl Levels {
     /// Without an `iq_gain` this takes a first pass over the run.
     pub fn settings(self, scenario: &Scenario, carrier: usize) -> Result<Settings, Error> {
         let cell = carrier_of(scenario, carrier)?.cell;
-        self.settings_with(true, true, || Ok(survey(&cell, subframes(scenario, carrier))?.waveform_gain()))
+        self.settings_with(true, true, || {
+            Ok(survey(Survey::of_waveform(&cell), subframes(scenario, carrier))?.waveform_gain())
+        })
     }
 
     /// The same for any choice of outputs, and for a caller who finds the highest gain that cannot clip.
@@ -42,9 +44,9 @@ impl Levels {
             Some(gain) => Some(gain),
             None => Some(safe_gain()?),
         };
-        // The core multiplies its grid by a whole number.
+        // The core multiplies its grid by a whole number, which a quotient of floats may just miss.
         let reachable = |gain: f64| match (self.grid_scale, self.iq_gain) {
-            (Some(scale), None) => (gain / scale).floor().clamp(1.0, MAX_GAIN.into()) * scale,
+            (Some(scale), None) => (gain / scale + 1e-9).floor().clamp(1.0, MAX_GAIN.into()) * scale,
             (Some(scale), Some(_)) if gain >= scale => (gain / scale).round() * scale,
             _ => gain,
         };
@@ -70,9 +72,8 @@ impl Levels {
     }
 }
 
-/// A first pass over a run.
-pub fn survey(cell: &Cell, subframes: impl Iterator<Item = Result<Subframe, Error>>) -> Result<Survey, Error> {
-    let mut survey = Survey::new(cell);
+/// Adds a whole run to `survey`.
+pub fn survey(mut survey: Survey, subframes: impl Iterator<Item = Result<Subframe, Error>>) -> Result<Survey, Error> {
     for subframe in subframes {
         survey.add(&subframe?)?;
     }

@@ -5,7 +5,7 @@ use uplift_command::Status;
 use uplift_command::format::GRID_ONE;
 use uplift_driver::{Device, Driver, Settings, Timing};
 use uplift_lte::{Cell, Grid, Invalid, Subframe};
-use uplift_model::{Model, ScFdma};
+use uplift_model::{Model, ScFdma, Tuned};
 
 use crate::backend::Transmitter;
 use crate::ordered::Worker;
@@ -50,15 +50,17 @@ pub struct Renderer {
 }
 
 enum Engine {
-    Model(Box<Golden>),
+    Model(Box<Modelled>),
     Core(Box<Driver<Box<dyn Device>>>),
 }
 
 /// The golden model, and its working memory.
-struct Golden {
+struct Modelled {
     model: Model,
     modulator: ScFdma,
     samples: Vec<Complex64>,
+    /// Makes the waveform, unless that is to be the golden model's own.
+    tuned: Option<Tuned>,
 }
 
 impl Renderer {
@@ -73,9 +75,19 @@ impl Renderer {
         self.finish(subframe, None)
     }
 
+    /// The grid is the golden model's, and the waveform comes from the tuned path.
     pub(crate) fn of_model(cell: &Cell, ports: usize, settings: Settings) -> Result<Self, Error> {
-        let golden = Golden { model: Model::new(), modulator: ScFdma::new(cell)?, samples: Vec::new() };
-        Ok(Self { cell: *cell, ports, settings, engine: Engine::Model(Box::new(golden)) })
+        Self::modelled(cell, ports, settings, Some(Tuned::new(cell, ports)?))
+    }
+
+    /// The golden model alone, to hold a core against.
+    pub(crate) fn of_golden_model(cell: &Cell, ports: usize, settings: Settings) -> Result<Self, Error> {
+        Self::modelled(cell, ports, settings, None)
+    }
+
+    fn modelled(cell: &Cell, ports: usize, settings: Settings, tuned: Option<Tuned>) -> Result<Self, Error> {
+        let modelled = Modelled { model: Model::new(), modulator: ScFdma::new(cell)?, samples: Vec::new(), tuned };
+        Ok(Self { cell: *cell, ports, settings, engine: Engine::Model(Box::new(modelled)) })
     }
 
     pub(crate) fn of_device(
@@ -111,23 +123,33 @@ impl Worker for Renderer {
     type Job = Subframe;
     type Done = Signal;
 
+    fn depth(&self, _: &Subframe) -> usize {
+        match &self.engine {
+            Engine::Model(_) => 1,
+            Engine::Core(driver) => driver.depth(),
+        }
+    }
+
     fn start(&mut self, subframe: &Subframe) -> Result<(), Error> {
         if subframe.ports() > self.ports {
             let allowed = format_args!("at most the {} that this run's outputs have", self.ports);
             return Err(Invalid::illegal("ports", subframe.ports(), allowed).into());
         }
-        Ok(())
+        match &mut self.engine {
+            Engine::Model(_) => Ok(()),
+            Engine::Core(driver) => driver.submit(subframe).map_err(failed(subframe)),
+        }
     }
 
     fn finish(&mut self, subframe: &Subframe, spare: Option<Signal>) -> Result<Signal, Error> {
         let mut signal = spare.unwrap_or_else(|| self.silence());
         match &mut self.engine {
-            Engine::Model(golden) => {
-                golden.render(&self.cell, subframe, self.ports, self.settings, &mut signal)?;
+            Engine::Model(modelled) => {
+                modelled.render(&self.cell, subframe, self.ports, self.settings, &mut signal)?;
                 signal.status.waveform_saturated = signal.iq.iter().any(|port| passes_full_scale(port));
             }
             Engine::Core(driver) => {
-                let output = driver.run(subframe).map_err(failed(subframe))?;
+                let output = driver.collect().map_err(failed(subframe))?;
                 let unit =
                     |sample: &Complex<i16>| Complex32::new(sample.re.into(), sample.im.into()) / FULL_SCALE as f32;
                 for (samples, port) in signal.iq.iter_mut().zip(&output.iq) {
@@ -143,7 +165,7 @@ impl Worker for Renderer {
     }
 }
 
-impl Golden {
+impl Modelled {
     fn render(
         &mut self,
         cell: &Cell,
@@ -152,8 +174,18 @@ impl Golden {
         settings: Settings,
         signal: &mut Signal,
     ) -> Result<(), Invalid> {
-        let grid = self.model.render(cell, subframe, ports)?;
         let scale = settings.waveform_gain.unwrap_or_default() / FULL_SCALE;
+        if let Some(tuned) = &mut self.tuned {
+            if !signal.iq.is_empty() {
+                tuned.render(subframe)?;
+                signal.iq.iter_mut().enumerate().for_each(|(port, samples)| tuned.modulate(port, scale, samples));
+            }
+            if settings.grid {
+                signal.grid = self.model.render(cell, subframe, ports)?;
+            }
+            return Ok(());
+        }
+        let grid = self.model.render(cell, subframe, ports)?;
         let narrow = |sample: &Complex64| Complex32::new((sample.re * scale) as f32, (sample.im * scale) as f32);
         for (port, samples) in signal.iq.iter_mut().enumerate() {
             self.modulator.modulate(&grid, port, &mut self.samples)?;

@@ -19,12 +19,14 @@ const IQ_BYTES: usize = 2 * SAMPLE_BITS / 8;
 /// Each request gives the core at least 4096 clocks, and a request's worth of the longest runs takes about 110,000.
 const MAX_IDLE_REQUESTS: usize = 100;
 
-/// A board on a serial port.
+/// A board on a serial port. Its core runs on from one exchange to the next, unless one has failed or clipped.
 pub struct Serial {
     path: String,
     line: Line,
     capabilities: u32,
     ports: usize,
+    /// The last exchange failed, or left something in the core's status.
+    needs_reset: bool,
 }
 
 impl Serial {
@@ -42,23 +44,25 @@ impl Serial {
     fn connect(path: &str) -> Result<Self, Problem> {
         let mut line = Line::open(path)?;
         let capabilities = line.reset()?.capabilities;
-        Ok(Self { path: path.to_owned(), line, capabilities, ports: Build::decode(capabilities)?.ports() })
+        let ports = Build::decode(capabilities)?.ports();
+        Ok(Self { path: path.to_owned(), line, capabilities, ports, needs_reset: false })
     }
 
     fn run(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), Problem> {
-        let mut reply = self.line.reset()?;
-        if reply.capabilities != self.capabilities {
+        if std::mem::replace(&mut self.needs_reset, true) && self.line.reset()?.capabilities != self.capabilities {
             return Err(Problem::Restarted);
         }
         let grid_bytes = commands.grid_beats() * self.ports * GRID_BYTES;
         let iq_bytes = commands.iq_beats() * self.ports * IQ_BYTES;
         let (mut grid, mut iq) = (Vec::with_capacity(grid_bytes), Vec::with_capacity(iq_bytes));
         let mut unsent = commands.words();
-        let mut idle = 0;
+        // There is room after a reset, and every exchange waits for room before it ends.
+        let (mut has_room, mut idle) = (true, 0);
         loop {
             let chunk;
-            (chunk, unsent) = unsent.split_at(if reply.room { unsent.len().min(MAX_WORDS) } else { 0 });
-            reply = self.line.transfer(chunk)?;
+            (chunk, unsent) = unsent.split_at(if has_room { unsent.len().min(MAX_WORDS) } else { 0 });
+            let reply = self.line.transfer(chunk)?;
+            has_room = reply.room;
             grid.extend(&reply.grid);
             iq.extend(&reply.iq);
             capture.status = Status::decode(reply.status);
@@ -69,7 +73,7 @@ impl Serial {
                 return Err(Problem::Excess);
             }
             let missing = grid_bytes + iq_bytes - grid.len() - iq.len();
-            if missing == 0 && unsent.is_empty() && reply.room {
+            if missing == 0 && unsent.is_empty() && has_room {
                 break;
             }
             idle = if chunk.is_empty() && reply.grid.is_empty() && reply.iq.is_empty() { idle + 1 } else { 0 };
@@ -77,6 +81,7 @@ impl Serial {
                 return Err(Problem::Stalled { words: commands.words().len() - unsent.len(), missing });
             }
         }
+        self.needs_reset = capture.status != Status::default();
         capture.grid.extend(grid.as_chunks().0.iter().map(grid_value));
         capture.iq.extend(iq.as_chunks().0.iter().map(sample));
         Ok(())

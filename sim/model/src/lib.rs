@@ -3,6 +3,7 @@
 //! It works from transmissions and the equations of TS 36.211, in `f64`, and knows nothing of the hardware.
 //! [`Model`] makes the resource grid, scaled as in the standard with every β = 1, times each UE's gain.
 //! [`ScFdma`] makes the waveform, in which a resource element of magnitude 1 is a tone of amplitude 1.
+//! [`Tuned`] does both in `f32`, for long runs.
 //!
 //! ```
 //! use uplift_lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
@@ -27,9 +28,11 @@ mod model;
 mod pucch;
 mod pusch;
 mod reference;
+mod tuned;
 mod waveform;
 
 pub use constellation::constellation;
 pub use model::Model;
 pub use reference::reference_sequence;
+pub use tuned::Tuned;
 pub use waveform::ScFdma;

@@ -9,6 +9,7 @@ use uplift_driver::{Capture, Commands, Device, DeviceError};
 use uplift_verilator::{Design, Simulator};
 
 use crate::Error;
+use crate::error::Problem;
 use crate::exchange::{Exchange, Pace};
 
 /// Longer than the core takes to clear its RAM, so that this is no part of any cycle count.
@@ -16,15 +17,16 @@ const CYCLES_AFTER_RESET: usize = 3200;
 
 /// The emitted Verilog of a core, under Verilator.
 ///
-/// Its memories start with random contents, as they may in a real part. The core runs on from one exchange to the
-/// next, and is reset only after one that failed.
+/// Its memories start with random contents, as they may in a real part. The core runs on from one batch of
+/// commands to the next, and is reset only after one that failed.
 pub struct Rtl {
     design: Design,
     sim: Simulator,
     ports: usize,
     capabilities: u32,
     pace: Option<Pace>,
-    needs_reset: bool,
+    /// `None` if the core must be reset first.
+    streams: Option<Exchange>,
 }
 
 impl Rtl {
@@ -62,18 +64,14 @@ impl Rtl {
         let mut sim = design.randomised(1);
         sim.reset()?;
         let capabilities = sim.get(sim.port("capabilities")?) as u32;
-        Ok(Self { design, sim, ports, capabilities, pace: None, needs_reset: true })
+        Ok(Self { design, sim, ports, capabilities, pace: None, streams: None })
     }
 
-    fn run(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), Error> {
-        if self.needs_reset {
-            self.sim.set(self.sim.port("s_axis_tvalid")?, 0);
-            self.sim.reset()?;
-            (0..CYCLES_AFTER_RESET).for_each(|_| self.sim.tick());
-        }
-        let result = Exchange::new(&mut self.sim, self.ports, commands)?.run(self.pace.as_mut(), capture);
-        self.needs_reset = result.is_err() || capture.status.fault.is_some();
-        result
+    fn reset(&mut self) -> Result<Exchange, Error> {
+        self.sim.set(self.sim.port("s_axis_tvalid")?, 0);
+        self.sim.reset()?;
+        (0..CYCLES_AFTER_RESET).for_each(|_| self.sim.tick());
+        Exchange::new(&self.sim, self.ports)
     }
 }
 
@@ -83,6 +81,27 @@ impl Device for Rtl {
     }
 
     fn exchange(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
-        Ok(self.run(commands, capture)?)
+        // Batches that were never collected are given up.
+        self.streams.take_if(|streams| !streams.is_idle());
+        self.submit_batch(commands)?;
+        self.collect_batch(commands, capture)
+    }
+
+    /// The core holds only a few symbols, so one subframe behind the oldest keeps it busy.
+    fn batches_in_flight(&self) -> usize {
+        2
+    }
+
+    fn submit_batch(&mut self, commands: &Commands) -> Result<(), DeviceError> {
+        let streams = self.streams.take().map_or_else(|| self.reset(), Ok)?;
+        self.streams.insert(streams).submit(&self.sim, commands);
+        Ok(())
+    }
+
+    fn collect_batch(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
+        let mut streams = self.streams.take().ok_or(Error(Problem::NotOldest))?;
+        streams.collect(&mut self.sim, commands, self.pace.as_mut(), capture)?;
+        self.streams = capture.status.fault.is_none().then_some(streams);
+        Ok(())
     }
 }

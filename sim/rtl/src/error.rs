@@ -15,6 +15,8 @@ pub(crate) enum Problem {
     /// An output did not keep to AXI4-Stream, or to the lengths in the commands.
     #[error("the core's {output} output {problem}, in symbol {symbol} at cycle {cycle}")]
     Output { output: &'static str, problem: &'static str, symbol: usize, cycle: u64 },
+    #[error("the commands to collect are not the oldest that are in flight")]
+    NotOldest,
     #[error("cannot make a pseudo-terminal: {0}")]
     Terminal(std::io::Error),
 }

@@ -1,4 +1,6 @@
-//! Clocks one batch of commands through the core, and holds its outputs to their protocol.
+//! Clocks batches of commands through the core, back to back, and holds its outputs to their protocol.
+
+use std::collections::VecDeque;
 
 use num_complex::Complex;
 use rand::Rng;
@@ -23,8 +25,10 @@ pub(crate) struct Pace {
     pub stalls: f64,
 }
 
-pub(crate) struct Exchange<'a> {
-    sim: &'a mut Simulator,
+/// The three streams of a core, from one reset to the next.
+pub(crate) struct Exchange {
+    /// The words of each batch that is in flight, the oldest first.
+    batches: VecDeque<Vec<u32>>,
     input: Input,
     grid: Output,
     iq: Output,
@@ -35,9 +39,8 @@ struct Input {
     valid: Port,
     ready: Port,
     data: Port,
-    /// Each word, and whether it ends a symbol.
-    words: Vec<(u32, bool)>,
-    taken: usize,
+    /// Each word that is still to be taken, and whether it ends a symbol.
+    words: VecDeque<(u32, bool)>,
     waiting: bool,
     /// The cycle in which each symbol's last word was taken.
     commanded: Vec<u64>,
@@ -52,7 +55,7 @@ struct Output {
     ready: Port,
     last: Port,
     lanes: Vec<Port>,
-    /// The beats that each symbol owes.
+    /// The beats that each symbol in flight owes.
     owed: Vec<usize>,
     /// The first symbol that owes any.
     symbol: usize,
@@ -62,57 +65,87 @@ struct Output {
     values: Vec<i32>,
 }
 
-impl<'a> Exchange<'a> {
-    pub fn new(sim: &'a mut Simulator, ports: usize, commands: &Commands) -> Result<Self, Error> {
-        let (grid_beats, iq_beats) = commands.symbols().map(|symbol| (symbol.grid_beats, symbol.iq_beats)).unzip();
+impl Exchange {
+    pub fn new(sim: &Simulator, ports: usize) -> Result<Self, Error> {
         Ok(Self {
-            input: Input::new(sim, commands)?,
-            grid: Output::new(sim, "m_axis_grid", ports, GRID_LANE_BITS, grid_beats)?,
-            iq: Output::new(sim, "m_axis_iq", ports, SAMPLE_BITS, iq_beats)?,
+            batches: VecDeque::new(),
+            input: Input::new(sim)?,
+            grid: Output::new(sim, "m_axis_grid", ports, GRID_LANE_BITS)?,
+            iq: Output::new(sim, "m_axis_iq", ports, SAMPLE_BITS)?,
             status: sim.port("status")?,
-            sim,
         })
     }
 
-    pub fn run(mut self, mut pace: Option<&mut Pace>, capture: &mut Capture) -> Result<(), Error> {
+    pub fn is_idle(&self) -> bool {
+        self.batches.is_empty()
+    }
+
+    /// Queues a batch. The clock runs only while one is being collected.
+    pub fn submit(&mut self, sim: &Simulator, commands: &Commands) {
+        // A SYNC clears the last batch's saturation flags, but also the grid, and that would count as latency.
+        if self.is_idle() && sim.is_high(self.status) {
+            self.input.words.push_back((SYNC, false));
+        }
+        for symbol in commands.symbols() {
+            let words = symbol.words.iter().zip(1..).map(|(&word, count)| (word, count == symbol.words.len()));
+            self.input.words.extend(words);
+            self.grid.expect(symbol.grid_beats);
+            self.iq.expect(symbol.iq_beats);
+        }
+        self.batches.push_back(commands.words().to_vec());
+    }
+
+    /// Runs the clock until the oldest batch, which is `commands`, has come out. The later ones go in meanwhile.
+    pub fn collect(
+        &mut self,
+        sim: &mut Simulator,
+        commands: &Commands,
+        mut pace: Option<&mut Pace>,
+        capture: &mut Capture,
+    ) -> Result<(), Error> {
+        if self.batches.pop_front().as_deref() != Some(commands.words()) {
+            return Err(Error(Problem::NotOldest));
+        }
+        let (symbols, closing) = (commands.symbols().len(), if self.is_idle() { CLOSING_CYCLES } else { 0 });
         let mut idle = 0;
-        while !(self.is_complete() && idle >= CLOSING_CYCLES) && StatusWord::unpack(self.status_word()).fault == 0 {
-            idle = if self.cycle(pace.as_deref_mut())? { 0 } else { idle + 1 };
+        while !(self.has_passed(symbols) && idle >= closing) && StatusWord::unpack(self.status_word(sim)).fault == 0 {
+            idle = if self.cycle(sim, pace.as_deref_mut())? { 0 } else { idle + 1 };
             if idle == WATCHDOG_CYCLES {
                 let beats = self.grid.owed.iter().chain(&self.iq.owed).sum();
-                let words = self.input.words.len() - self.input.taken;
-                return Err(Error(Problem::Stalled { cycles: idle, words, beats }));
+                return Err(Error(Problem::Stalled { cycles: idle, words: self.input.words.len(), beats }));
             }
         }
-        capture.status = Status::decode(self.status_word());
+        capture.status = Status::decode(self.status_word(sim));
         if capture.status.fault.is_none() {
-            capture.grid.extend(self.grid.values.as_chunks().0.iter().map(|&[i, q]| Complex::new(i, q)));
-            capture.iq.extend(self.iq.values.as_chunks().0.iter().map(|&[i, q]| Complex::new(i as i16, q as i16)));
             if pace.is_none() {
-                capture.cycles.extend(self.symbol_cycles());
+                capture.cycles.extend(self.symbol_cycles().take(symbols));
             }
+            self.input.commanded.drain(..symbols);
+            self.grid.hand_over(symbols, commands.grid_beats(), &mut capture.grid, |part| part);
+            self.iq.hand_over(symbols, commands.iq_beats(), &mut capture.iq, |part| part as i16);
         }
         Ok(())
     }
 
-    fn status_word(&self) -> u32 {
-        self.sim.get(self.status) as u32
+    fn status_word(&self, sim: &Simulator) -> u32 {
+        sim.get(self.status) as u32
     }
 
-    fn is_complete(&self) -> bool {
-        self.input.taken == self.input.words.len() && self.grid.is_complete() && self.iq.is_complete()
+    /// Whether the first `symbols` in flight have gone in and come out.
+    fn has_passed(&self, symbols: usize) -> bool {
+        self.input.commanded.len().min(self.grid.symbol).min(self.iq.symbol) >= symbols
     }
 
     /// One clock. Says whether anything moved.
-    fn cycle(&mut self, pace: Option<&mut Pace>) -> Result<bool, Error> {
+    fn cycle(&mut self, sim: &mut Simulator, pace: Option<&mut Pace>) -> Result<bool, Error> {
         let [gap, grid_stall, iq_stall] =
             pace.map_or([false; 3], |pace| [pace.gaps, pace.stalls, pace.stalls].map(|p| pace.rng.random_bool(p)));
-        self.input.drive(self.sim, gap);
-        self.sim.set(self.grid.ready, (!grid_stall).into());
-        self.sim.set(self.iq.ready, (!iq_stall).into());
-        self.sim.eval();
-        let moved = self.input.watch(self.sim) | self.grid.watch(self.sim)? | self.iq.watch(self.sim)?;
-        self.sim.tick();
+        self.input.drive(sim, gap);
+        sim.set(self.grid.ready, (!grid_stall).into());
+        sim.set(self.iq.ready, (!iq_stall).into());
+        sim.eval();
+        let moved = self.input.watch(sim) | self.grid.watch(sim)? | self.iq.watch(sim)?;
+        sim.tick();
         Ok(moved)
     }
 
@@ -125,18 +158,13 @@ impl<'a> Exchange<'a> {
 }
 
 impl Input {
-    fn new(sim: &Simulator, commands: &Commands) -> Result<Self, Error> {
-        // A SYNC clears the last batch's saturation flags, but also the grid, and that would count as latency.
-        let mut words = if sim.get(sim.port("status")?) == 0 { Vec::new() } else { vec![(SYNC, false)] };
-        for symbol in commands.symbols() {
-            words.extend(symbol.words.iter().zip(1..).map(|(&word, count)| (word, count == symbol.words.len())));
-        }
+    fn new(sim: &Simulator) -> Result<Self, Error> {
         let (valid, ready, data) = (sim.port("s_axis_tvalid")?, sim.port("s_axis_tready")?, sim.port("s_axis_tdata")?);
-        Ok(Self { valid, ready, data, words, taken: 0, waiting: false, commanded: Vec::new() })
+        Ok(Self { valid, ready, data, words: VecDeque::new(), waiting: false, commanded: Vec::new() })
     }
 
     fn drive(&self, sim: &mut Simulator, gap: bool) {
-        let offer = self.words.get(self.taken).filter(|_| self.waiting || !gap);
+        let offer = self.words.front().filter(|_| self.waiting || !gap);
         sim.set(self.valid, offer.is_some().into());
         // All ones is no command, so a core that reads during a gap reports a fault.
         sim.set(self.data, offer.map_or(u64::MAX, |&(word, _)| word.into()));
@@ -145,19 +173,18 @@ impl Input {
     fn watch(&mut self, sim: &Simulator) -> bool {
         let (valid, ready) = (sim.is_high(self.valid), sim.is_high(self.ready));
         self.waiting = valid && !ready;
-        if valid && ready {
-            self.commanded.extend(self.words[self.taken].1.then(|| sim.cycle()));
-            self.taken += 1;
+        if valid && ready && self.words.pop_front().is_some_and(|(_, ends_symbol)| ends_symbol) {
+            self.commanded.push(sim.cycle());
         }
         valid && ready
     }
 }
 
 impl Output {
-    fn new(sim: &Simulator, name: &'static str, ports: usize, bits: usize, owed: Vec<usize>) -> Result<Self, Error> {
+    fn new(sim: &Simulator, name: &'static str, ports: usize, bits: usize) -> Result<Self, Error> {
         let port = |signal: &str| sim.port(&format!("{name}_t{signal}"));
         let data = port("data")?;
-        let mut output = Self {
+        Ok(Self {
             name,
             valid: port("valid")?,
             ready: port("ready")?,
@@ -165,12 +192,26 @@ impl Output {
             lanes: (0..2 * ports).map(|lane| data.slice((lane * bits) as u32, bits as u32)).collect(),
             symbol: 0,
             stalled: None,
-            spans: vec![None; owed.len()],
-            values: Vec::with_capacity(2 * ports * owed.iter().sum::<usize>()),
-            owed,
-        };
-        output.skip_finished_symbols();
-        Ok(output)
+            spans: Vec::new(),
+            values: Vec::new(),
+            owed: Vec::new(),
+        })
+    }
+
+    /// Adds a symbol that owes `beats`.
+    fn expect(&mut self, beats: usize) {
+        self.owed.push(beats);
+        self.spans.push(None);
+        self.skip_finished_symbols();
+    }
+
+    /// Moves the first `symbols`, which are complete and have `beats` in all, to `to`.
+    fn hand_over<T>(&mut self, symbols: usize, beats: usize, to: &mut Vec<Complex<T>>, narrow: impl Fn(i32) -> T) {
+        let values = self.values.drain(..beats * self.lanes.len());
+        to.extend(values.as_slice().as_chunks().0.iter().map(|&[i, q]| Complex::new(narrow(i), narrow(q))));
+        self.owed.drain(..symbols);
+        self.spans.drain(..symbols);
+        self.symbol -= symbols;
     }
 
     fn is_complete(&self) -> bool {

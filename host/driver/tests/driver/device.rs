@@ -2,7 +2,7 @@
 
 use num_complex::{Complex, Complex64};
 use uplift_command::{Build, Fault};
-use uplift_driver::{Capture, Commands, Device, DeviceError, Driver, Error, Settings, SymbolCycles};
+use uplift_driver::{Capture, Commands, Device, DeviceError, Driver, Error, Settings, SymbolCycles, Translator};
 use uplift_lte::{Cell, Subframe, Transmission};
 
 use crate::{pusch, settings};
@@ -108,17 +108,70 @@ fn timing_is_the_distance_between_subframes_if_the_device_counts_cycles() {
     assert_eq!(driver.timing(&Subframe::default()).unwrap(), None);
 }
 
+/// A counter that takes three batches at once, and notes how many it has at each submission.
+struct Queue {
+    counter: Counter,
+    in_flight: usize,
+    depths: Vec<usize>,
+}
+
+impl Device for Queue {
+    fn capabilities(&self) -> u32 {
+        self.counter.capabilities
+    }
+
+    fn exchange(&mut self, _: &Commands, _: &mut Capture) -> Result<(), DeviceError> {
+        Err("only batches are expected".into())
+    }
+
+    fn batches_in_flight(&self) -> usize {
+        3
+    }
+
+    fn submit_batch(&mut self, _: &Commands) -> Result<(), DeviceError> {
+        self.in_flight += 1;
+        self.depths.push(self.in_flight);
+        Ok(())
+    }
+
+    fn collect_batch(&mut self, commands: &Commands, capture: &mut Capture) -> Result<(), DeviceError> {
+        self.in_flight -= 1;
+        self.counter.exchange(commands, capture)
+    }
+}
+
 #[test]
-fn a_crowd_is_sent_at_a_bolder_scale_unless_the_core_clips() {
+fn subframes_overlap_in_a_device_unless_one_may_clip() {
+    let queue = Queue { counter: counter(1, 6, true), in_flight: 0, depths: Vec::new() };
+    let mut driver = Driver::new(queue, &Cell::new(1, 6), 1, settings(None, Some(500.0))).unwrap();
+    let gains_db = [0.0, -6.0, -12.0, -18.0, 18.0, 0.0, -6.0];
+    for gain_db in gains_db {
+        driver.submit(&Subframe::new(0, [Transmission::new(1, pusch(0, 6, 0, 1)).with_gain_db(gain_db)])).unwrap();
+    }
+    assert!(refusal(driver.run(&Subframe::default())).contains("collect them first"));
+    for gain_db in gains_db {
+        // The scale follows the gain, so it tells which subframe this is.
+        let level = driver.collect().unwrap().scale.grid * 10_f64.powf(gain_db / 20.0);
+        assert!((1.2..=1.25).contains(&level), "{level}");
+    }
+    assert_eq!(driver.device_mut().depths, [1, 2, 3, 3, 1, 1, 2]);
+    assert!(refusal(driver.collect()).contains("submitted subframes = 0"));
+}
+
+#[test]
+fn a_crowd_is_sent_once_at_the_translators_scale_even_if_the_core_clips() {
     let crowd = (1..=100).map(|rnti| Transmission::new(rnti, pusch(0, 6, 0, 1)));
-    let subframe = Subframe::new(0, crowd.collect::<Vec<_>>());
-    let mut driver = Driver::new(counter(1, 6, true), &Cell::new(1, 6), 1, settings(None, Some(10.0))).unwrap();
-    let bold = driver.run(&subframe).unwrap().scale;
-    driver.device_mut().damage = |capture| {
+    let (cell, subframe) = (Cell::new(1, 6), Subframe::new(0, crowd.collect::<Vec<_>>()));
+    let mut queue = Queue { counter: counter(1, 6, true), in_flight: 0, depths: Vec::new() };
+    queue.counter.damage = |capture| {
         capture.status.waveform_saturated = true;
         Ok(())
     };
+    let settings = settings(None, Some(10.0));
+    let mut translator = Translator::new(&cell, Build::default(), settings).unwrap();
+    let mut driver = Driver::new(&mut queue, &cell, 1, settings).unwrap();
     let output = driver.run(&subframe).unwrap();
-    assert!(bold.grid > 2.0 * output.scale.grid && bold.waveform == output.scale.waveform);
+    assert_eq!(output.scale, translator.translate(&subframe, &mut Commands::new()).unwrap());
     assert!(output.status.waveform_saturated);
+    assert_eq!(queue.depths, [1]);
 }

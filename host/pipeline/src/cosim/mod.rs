@@ -70,7 +70,7 @@ impl Cosim {
     /// A first pass over a carrier, for its level and its heaviest subframes.
     fn plan(&self, scenario: &Scenario, carrier: usize) -> Result<Plan, Error> {
         let Carrier { cell, ports, .. } = scenario.carriers()[carrier];
-        let (mut survey, mut heaviest) = (Survey::new(&cell), BTreeMap::new());
+        let (mut survey, mut heaviest) = (Survey::of_waveform(&cell), BTreeMap::new());
         for subframe in subframes(scenario, carrier) {
             let subframe = subframe?;
             survey.add(&subframe)?;
@@ -170,7 +170,7 @@ struct Bench<'a> {
 impl<'a> Bench<'a> {
     fn new(transmitter: &'a Transmitter) -> Result<Self, Error> {
         let Transmitter { cell, ports, settings, .. } = transmitter;
-        let (core, model) = (transmitter.renderer()?, Renderer::of_model(cell, *ports, *settings)?);
+        let (core, model) = (transmitter.renderer()?, Renderer::of_golden_model(cell, *ports, *settings)?);
         Ok(Self { transmitter, core, model, demodulator: Demodulator::new(cell)? })
     }
 }

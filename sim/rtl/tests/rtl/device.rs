@@ -1,6 +1,6 @@
 use uplift_command::format::GRID_ONE;
 use uplift_command::{Build, Emit};
-use uplift_driver::{Capture, Device};
+use uplift_driver::{Capture, Commands, Device};
 use uplift_rtl::Rtl;
 
 use crate::{EMIT, build, check_recovery, qam_run, samples, symbols, traffic};
@@ -33,6 +33,27 @@ fn gaps_and_stalls_change_no_sample() {
         rtl().with_gaps_and_stalls(seed, gaps, stalls).exchange(&traffic(), &mut capture).unwrap();
         assert!(capture == expected, "gaps {gaps}, stalls {stalls}");
     }
+}
+
+#[test]
+fn batches_in_flight_follow_each_other_as_closely_as_the_symbols_of_one() {
+    let batches = [traffic(), symbols([qam_run(5, 1.0, 1)]), traffic()];
+    let (mut core, mut joined, mut whole) = (rtl(), Commands::new(), Capture::default());
+    for symbol in batches.iter().flat_map(Commands::symbols) {
+        joined.push_symbol(&symbol.words[..symbol.words.len() - 2], EMIT);
+    }
+    rtl().exchange(&joined, &mut whole).unwrap();
+
+    let mut pieces = Capture::default();
+    core.submit_batch(&batches[0]).unwrap();
+    core.submit_batch(&batches[1]).unwrap();
+    core.submit_batch(&batches[2]).unwrap();
+    batches.iter().for_each(|batch| core.collect_batch(batch, &mut pieces).unwrap());
+    assert!(pieces == whole);
+
+    core.submit_batch(&batches[0]).unwrap();
+    let error = core.collect_batch(&batches[1], &mut Capture::default()).unwrap_err();
+    assert!(error.to_string().contains("not the oldest"));
 }
 
 #[test]
