@@ -158,7 +158,7 @@ pub mod driver {
 }
 
 pub mod pipeline {
-    //! A whole run, as a stream: subframes → transmitter → [stages](Stage) → [sinks](Sink).
+    //! A whole run, as a stream: subframes → transmitter → [chain](Chain) → [stages](Stage) → [sinks](Sink).
     //!
     //! The transmitter is a [`Backend`], and renders several subframes at once. Stages and sinks see the run in order
     //! and may keep state. Results do not depend on the number of threads, nor memory on the length of the run.
@@ -188,8 +188,8 @@ pub mod pipeline {
 
     pub use num_complex::Complex32;
     pub use uplift_pipeline::{
-        Backend, Error, FULL_SCALE, Format, Levels, Pipeline, Renderer, Saturation, Signal, Sink, Stage, Summary,
-        subframes,
+        Backend, Chain, Error, FULL_SCALE, Format, Levels, Pipeline, Renderer, Saturation, Signal, Sink, Stage,
+        Summary, subframes,
     };
     #[doc(hidden)]
     pub use uplift_pipeline::{sending, survey};
@@ -220,9 +220,9 @@ pub mod files {
     //! # Ok::<(), Box<dyn std::error::Error>>(())
     //! ```
 
-    pub use uplift_pipeline::GridWriter;
     pub use uplift_pipeline::output::{OutputError, OutputFile, Outputs};
     pub use uplift_pipeline::sigmf::{Datatype, Description, Origin, Recording, RecordingError, RecordingWriter};
+    pub use uplift_pipeline::{GridWriter, SampleWriter, WvWriter};
     #[doc(hidden)]
     pub use uplift_pipeline::{
         output::{is_stdout, is_stream, remove_on_signal, write_file},

@@ -3,6 +3,7 @@
 mod backend;
 mod board;
 mod build_options;
+mod chain;
 mod chart;
 mod console;
 mod cosim;

@@ -53,7 +53,7 @@ struct Doubler(Vec<Complex32>);
 
 impl Stage for Doubler {
     fn format(&self, mut format: Format) -> Format {
-        format.sample_rate *= 2;
+        format.sample_rate *= 2.0;
         format
     }
 

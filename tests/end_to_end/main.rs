@@ -12,6 +12,7 @@ mod manual;
 mod outputs;
 mod pictures;
 mod plan;
+mod radio;
 mod recordings;
 mod starting;
 mod stored;

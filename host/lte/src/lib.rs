@@ -37,6 +37,7 @@ mod shaping;
 mod srs;
 mod subcarriers;
 mod tables;
+mod timing;
 mod transmission;
 mod view;
 

@@ -55,6 +55,9 @@ pub struct Transmission {
     pub rnti: u16,
     /// The UE's gain over β = 1, in dB: -40 to 18.
     pub gain_db: f64,
+    /// How early it is sent, in steps of 16 Ts: N_TA / 16, from 0 to 1282. It moves the subframe as a whole, so it shows
+    /// in the waveform of a run and not in a subframe that is rendered on its own.
+    pub timing_advance: u16,
     /// What is sent.
     pub channel: Channel,
 }
@@ -65,7 +68,7 @@ impl Transmission {
 
     /// A transmission at 0 dB.
     pub fn new(rnti: u16, channel: impl Into<Channel>) -> Self {
-        Self { rnti, gain_db: 0.0, channel: channel.into() }
+        Self { rnti, gain_db: 0.0, timing_advance: 0, channel: channel.into() }
     }
 
     /// The same transmission at another gain.
@@ -130,6 +133,7 @@ impl Transmission {
         cell.validate()?;
         Invalid::check_range("rnti", self.rnti, 1..=u16::MAX)?;
         Invalid::check_range("gain_db", self.gain_db, Self::GAIN_DB)?;
+        Invalid::check_range("timing_advance", self.timing_advance, 0..=Self::MAX_TIMING_ADVANCE)?;
         self.check_direction(cell, tti)?;
         match &self.channel {
             Channel::Pucch(pucch) => pucch.validate(cell),

@@ -13,6 +13,7 @@
 #![warn(missing_docs)]
 
 mod backend;
+mod chain;
 pub mod cosim;
 pub mod decode;
 mod error;
@@ -21,16 +22,20 @@ mod npy;
 mod ordered;
 pub mod output;
 mod pipeline;
+mod players;
 mod render;
 #[doc(hidden)]
 pub mod sending;
 pub mod sigmf;
 mod stage;
+mod tally;
 
 pub use backend::Backend;
+pub use chain::Chain;
 pub use error::Error;
 pub use levels::{Levels, Saturation, survey};
 pub use npy::GridWriter;
 pub use pipeline::{Pipeline, Summary, subframes};
+pub use players::{SampleWriter, WvWriter};
 pub use render::{FULL_SCALE, Renderer, Signal};
 pub use stage::{Format, Sink, Stage};

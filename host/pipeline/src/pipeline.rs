@@ -7,8 +7,10 @@ use uplift_lte::{Cell, Invalid, Subframe};
 use uplift_scenario::{Carrier, Scenario};
 
 use crate::backend::Transmitter;
+use crate::chain::{Bursts, Excerpt, Joiner, RateChange, Role, Timeline};
 use crate::stage::{self, Step};
-use crate::{Backend, Error, FULL_SCALE, Format, Saturation, Sink, Stage, ordered};
+use crate::tally::Tally;
+use crate::{Backend, Chain, Error, FULL_SCALE, Format, Saturation, Sink, Stage, ordered};
 
 /// The way from the subframes of one carrier to its samples.
 ///
@@ -16,6 +18,7 @@ use crate::{Backend, Error, FULL_SCALE, Format, Saturation, Sink, Stage, ordered
 /// the number of threads, and the memory does not depend on the length of the run.
 pub struct Pipeline {
     transmitter: Transmitter,
+    chain: Chain,
     threads: Option<usize>,
     steps: Vec<Step>,
     format: Format,
@@ -29,7 +32,7 @@ pub struct Summary {
     pub subframes: u64,
     /// The transmissions in them.
     pub transmissions: u64,
-    /// What the transmitter clipped.
+    /// What the transmitter clipped, or what passed full scale after it.
     pub saturation: Saturation,
 }
 
@@ -37,10 +40,32 @@ impl Pipeline {
     /// A pipeline without stages, whose signals have `ports` antenna ports. It refuses at once what a simulated core
     /// cannot send. That core is compiled, or a board is opened, only when the pipeline runs.
     pub fn new(backend: Backend, cell: &Cell, ports: usize, settings: Settings) -> Result<Self, Error> {
+        Self::with_chain(backend, cell, ports, settings, &Chain::default())
+    }
+
+    /// The same, with a waveform that is shaped, advanced or resampled as `chain` says.
+    pub fn with_chain(
+        backend: Backend,
+        cell: &Cell,
+        ports: usize,
+        settings: Settings,
+        chain: &Chain,
+    ) -> Result<Self, Error> {
+        if chain.shape && !matches!(backend, Backend::Model) {
+            return Err(Invalid::unsupported("backend", backend.name(), "model, to shape the waveform").into());
+        }
         let transmitter = Transmitter::new(backend, cell, ports, settings)?;
         let scale = settings.waveform_gain.unwrap_or_default() / FULL_SCALE;
-        let format = Format { cell: *cell, ports, sample_rate: cell.sample_rate(), scale };
-        Ok(Self { transmitter, threads: None, steps: Vec::new(), format })
+        let sample_rate = (chain.oversampling() * cell.sample_rate()) as f64;
+        let format = Format { cell: *cell, ports, sample_rate, scale };
+        if chain.shape || chain.rate.is_some() {
+            format.check_has_waveform()?;
+        }
+        let mut pipeline = Self { transmitter, chain: chain.clone(), threads: None, steps: Vec::new(), format };
+        if let Some(rate) = chain.rate.filter(|&rate| rate != sample_rate) {
+            pipeline.add_stage(RateChange::new(format, rate)?);
+        }
+        Ok(pipeline)
     }
 
     /// Renders on this many threads, or with `None` on as many as help. A board or a traced core has only one.
@@ -70,6 +95,11 @@ impl Pipeline {
         self.format
     }
 
+    /// What is done to the waveform before the stages.
+    pub fn chain(&self) -> &Chain {
+        &self.chain
+    }
+
     /// What makes the signal.
     pub fn backend(&self) -> &Backend {
         &self.transmitter.backend
@@ -78,26 +108,60 @@ impl Pipeline {
     /// Sends every subframe to every sink, and then the tails of the stages. The first error ends the run, and the sinks
     /// have then seen all that came before it.
     pub fn run(
-        mut self,
+        self,
         subframes: impl IntoIterator<Item = Result<Subframe, Error>, IntoIter: Send>,
         sinks: &mut [&mut dyn Sink],
     ) -> Result<Summary, Error> {
-        let (transmitter, steps, mut summary) = (&self.transmitter, &mut self.steps, Summary::default());
-        let threads = transmitter.threads(self.threads)?;
+        self.send(subframes.into_iter().map(|subframe| Ok((subframe?, Role::Own))), sinks)
+    }
+
+    /// As [`run`](Self::run), for samples that will be played again and again: they are one period of the endless
+    /// signal, so their end leads into their start without a click. `subframes` gives the same run each time that it
+    /// is called.
+    pub fn run_loop<I: IntoIterator<Item = Result<Subframe, Error>, IntoIter: Send>>(
+        mut self,
+        subframes: impl Fn() -> I,
+        sinks: &mut [&mut dyn Sink],
+    ) -> Result<Summary, Error> {
+        let period = self.format.sample_rate / 1e3;
+        if period.fract() != 0.0 {
+            let allowed = "a multiple of 1000 Hz in a loop, so that each subframe is a whole number of samples";
+            return Err(Invalid::illegal("rate", self.format.sample_rate, allowed).into());
+        }
+        let (mut count, mut last) = (0, None);
+        for subframe in subframes() {
+            (count, last) = (count + 1, Some(subframe?));
+        }
+        // The last subframe is also sent before the run, and the first after it. No filter reaches further.
+        self.add_stage(Excerpt(period as u64..(count + 1) * period as u64));
+        let own = subframes().into_iter().map(|subframe| Ok((subframe?, Role::Own)));
+        let first = subframes().into_iter().take(1).map(|subframe| Ok((subframe?, Role::Neighbour)));
+        self.send(last.map(|subframe| Ok((subframe, Role::Neighbour))).into_iter().chain(own).chain(first), sinks)
+    }
+
+    fn send(
+        mut self,
+        subframes: impl Iterator<Item = Result<(Subframe, Role), Error>> + Send,
+        sinks: &mut [&mut dyn Sink],
+    ) -> Result<Summary, Error> {
+        let (transmitter, chain, steps) = (&self.transmitter, &self.chain, &mut self.steps);
+        let mut joiner = Joiner::new(chain, &transmitter.cell, transmitter.ports);
+        let mut tally = Tally::new(chain.overlaps() || !steps.is_empty());
+        let mut all: Vec<&mut dyn Sink> = vec![&mut tally];
+        all.extend(sinks.iter_mut().map(|sink| &mut **sink as &mut dyn Sink));
         ordered::run(
-            threads,
-            subframes.into_iter(),
-            || transmitter.renderer(),
-            |subframe, signal| {
-                summary.subframes += 1;
-                summary.transmissions += subframe.transmissions.len() as u64;
-                summary.saturation.add(subframe.tti, signal.status);
-                sinks.iter_mut().try_for_each(|sink| sink.subframe(subframe, signal))?;
-                stage::pass(&signal.iq, steps, sinks)
+            transmitter.threads(self.threads)?,
+            Timeline::new(chain, subframes.fuse()),
+            || Ok(Bursts::new(transmitter.renderer()?, &transmitter.cell, chain)),
+            |placed, burst| {
+                if placed.role == Role::Own {
+                    all.iter_mut().try_for_each(|sink| sink.subframe(&placed.subframe, &burst.signal))?;
+                }
+                stage::pass(joiner.join(burst, placed.role), steps, &mut all)
             },
         )?;
-        stage::flush(steps, sinks)?;
-        Ok(summary)
+        stage::flush(steps, &mut all)?;
+        Ok(tally.summary())
     }
 }
 

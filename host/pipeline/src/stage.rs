@@ -1,7 +1,7 @@
 //! What follows the transmitter: stages that change the samples, and sinks that take them.
 
 use num_complex::Complex32;
-use uplift_lte::{Cell, Subframe};
+use uplift_lte::{Cell, Invalid, Subframe};
 
 use crate::{Error, Signal};
 
@@ -14,9 +14,24 @@ pub struct Format {
     /// The antenna ports, or after a channel the receive antennas.
     pub ports: usize,
     /// Samples per second.
-    pub sample_rate: usize,
+    pub sample_rate: f64,
     /// The amplitude of a subcarrier that holds 1, where full scale is 1.0. It is 0 if there is no waveform.
     pub scale: f64,
+}
+
+impl Format {
+    /// The sample rate for JSON: an integer if it is whole, since some readers of that key take nothing else.
+    #[doc(hidden)]
+    pub fn sample_rate_json(&self) -> serde_json::Value {
+        if self.sample_rate.fract() == 0.0 { (self.sample_rate as u64).into() } else { self.sample_rate.into() }
+    }
+
+    pub(crate) fn check_has_waveform(&self) -> Result<(), Invalid> {
+        if self.scale == 0.0 {
+            return Err(Invalid::illegal("waveform_gain", "none", "a gain, since the waveform is asked for"));
+        }
+        Ok(())
+    }
 }
 
 /// Something that turns samples into other samples, such as a filter, a resampler or a channel.
@@ -46,7 +61,8 @@ pub trait Sink: Send {
         Ok(())
     }
 
-    /// Takes the next samples of each port from the last stage. Without stages, they are those of one subframe.
+    /// Takes the next samples of each port from the last stage. Without stages or a [chain](crate::Chain), they are
+    /// those of one subframe.
     fn samples(&mut self, _ports: &[Vec<Complex32>]) -> Result<(), Error> {
         Ok(())
     }

@@ -86,6 +86,12 @@ impl Scenario {
         &self.schemes
     }
 
+    /// Whether any UE has a timing advance at any time.
+    #[doc(hidden)]
+    pub fn has_timing_advance(&self) -> bool {
+        false
+    }
+
     /// The files from which payloads are read, each as often as it is named.
     #[doc(hidden)]
     pub fn data_files(&self) -> impl Iterator<Item = &Path> {

@@ -204,6 +204,11 @@ pub fn is_stream(path: &Path) -> bool {
     is_descriptor || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
+/// Whether `path` names a folder where the stem of some files is wanted.
+pub(crate) fn ends_in_folder(path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.file_name().is_none()
+}
+
 fn open_stream(path: &Path) -> io::Result<File> {
     if is_stdout(path) { duplicate(io::stdout()) } else { OpenOptions::new().append(true).open(path) }
 }

@@ -13,6 +13,12 @@ pub enum Datatype {
     Cf32Le,
     /// Two 16-bit integers, exactly as the core puts them out.
     Ci16Le,
+    /// The same, big-endian, as Keysight's signal generators play them.
+    Ci16Be,
+    /// Two 8-bit integers, as a HackRF plays them.
+    Ci8,
+    /// Two little-endian 16-bit integers from -2048 to 2047, as a bladeRF plays them. To SigMF they are `ci16_le`.
+    Sc16Q11,
 }
 
 impl Datatype {
@@ -20,19 +26,29 @@ impl Datatype {
     pub fn name(self) -> &'static str {
         match self {
             Self::Cf32Le => "cf32_le",
-            Self::Ci16Le => "ci16_le",
+            Self::Ci16Le | Self::Sc16Q11 => "ci16_le",
+            Self::Ci16Be => "ci16_be",
+            Self::Ci8 => "ci8",
         }
     }
 
+    /// What a reader of SigMF makes of a sample of 1.0.
+    pub(super) fn full_scale(self) -> f64 {
+        if self == Self::Sc16Q11 { 2048.0 / FULL_SCALE } else { 1.0 }
+    }
+
     /// `samples` in this format. Integers round and saturate. `buffer` is used unless the samples are already so.
-    pub(crate) fn encode<'a>(self, samples: &'a [Complex32], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+    pub fn encode<'a>(self, samples: &'a [Complex32], buffer: &'a mut Vec<u8>) -> &'a [u8] {
         match self {
             // SAFETY: `Complex32` is `repr(C)`, with two floats and no padding, so all of its bytes are initialised.
             Self::Cf32Le if cfg!(target_endian = "little") => unsafe {
                 std::slice::from_raw_parts(samples.as_ptr().cast(), size_of_val(samples))
             },
             Self::Cf32Le => pack(samples, buffer, f32::to_le_bytes),
-            Self::Ci16Le => pack(samples, buffer, |part| to_steps(part).to_le_bytes()),
+            Self::Ci16Le => pack(samples, buffer, |part| to_steps::<16>(part).to_le_bytes()),
+            Self::Ci16Be => pack(samples, buffer, |part| to_steps::<16>(part).to_be_bytes()),
+            Self::Ci8 => pack(samples, buffer, |part| [to_steps::<8>(part) as u8]),
+            Self::Sc16Q11 => pack(samples, buffer, |part| to_steps::<12>(part).to_le_bytes()),
         }
     }
 }
@@ -49,11 +65,12 @@ fn pack<'a, const N: usize>(
     bytes
 }
 
-/// The nearest 16-bit step. Floats near 1.5 × 2^23 are one apart, so adding that rounds, and leaves the result in the low
-/// bits. Unlike `round` and a cast, this is vectorised on every processor.
-fn to_steps(part: f32) -> i16 {
+/// The nearest step of `BITS` bits. Floats near 1.5 × 2^23 are one apart, so adding that rounds, and leaves the result in
+/// the low bits. Unlike `round` and a cast, this is vectorised on every processor.
+fn to_steps<const BITS: u32>(part: f32) -> i16 {
     const ROUNDER: f32 = (3 << 22) as f32;
-    ((part * FULL_SCALE as f32).clamp(i16::MIN.into(), i16::MAX.into()) + ROUNDER).to_bits() as i16
+    let full_scale = (1 << (BITS - 1)) as f32;
+    ((part * full_scale).clamp(-full_scale, full_scale - 1.0) + ROUNDER).to_bits() as i16
 }
 
 #[cfg(test)]
@@ -64,9 +81,11 @@ mod tests {
     fn integers_round_and_saturate() {
         for step in i16::MIN..=i16::MAX {
             for off in [-0.49, 0.0, 0.49] {
-                assert_eq!(to_steps((f32::from(step) + off) / 32768.0), step);
+                assert_eq!(to_steps::<16>((f32::from(step) + off) / 32768.0), step);
             }
         }
-        assert_eq!([1.0, 7e9, -1.01].map(to_steps), [i16::MAX, i16::MAX, i16::MIN]);
+        assert_eq!([1.0, 7e9, -1.01].map(to_steps::<16>), [i16::MAX, i16::MAX, i16::MIN]);
+        assert_eq!([1.0, 0.5, -1.01].map(to_steps::<12>), [2047, 1024, -2048]);
+        assert_eq!([1.0, 0.5, -1.01].map(to_steps::<8>), [127, 64, -128]);
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::json;
-use uplift_lte::Transmission;
+use uplift_lte::{Invalid, Transmission};
 use uplift_scenario::Scenario;
 
 use super::Datatype;
@@ -16,7 +16,10 @@ pub struct Description {
     pub datatype: Datatype,
     /// What the signal is called in `core:description`, such as the name of the scenario's file.
     pub title: String,
+    /// The frequency of the carrier, in Hz, for `core:frequency`. The samples do not depend on it.
+    pub frequency: Option<f64>,
     pub(super) format: Format,
+    is_shaped: bool,
     /// The name and the description.
     backend: (&'static str, &'static str),
     run: Option<Run>,
@@ -35,7 +38,9 @@ impl Description {
     /// Describes what comes out of the last stage of `pipeline`, so add its stages first.
     pub fn new(pipeline: &Pipeline) -> Self {
         let backend = (pipeline.backend().name(), pipeline.backend().description());
-        Self { datatype: Datatype::default(), title: "a run".to_owned(), format: pipeline.format(), backend, run: None }
+        let (format, is_shaped) = (pipeline.format(), pipeline.chain().shape);
+        let (datatype, title) = (Datatype::default(), "a run".to_owned());
+        Self { datatype, title, frequency: None, format, is_shaped, backend, run: None }
     }
 
     /// The same, for a run of one of the [carriers](Scenario::carriers) of `scenario`.
@@ -46,20 +51,25 @@ impl Description {
         Ok(Self { title: "a scenario".to_owned(), run: Some(run), ..Self::new(pipeline) })
     }
 
+    pub(super) fn validate(&self) -> Result<(), Invalid> {
+        Invalid::check_range("frequency", self.frequency.unwrap_or_default(), 0.0..=1e12)
+    }
+
     /// The metadata of one port, up to the first annotation.
     pub(super) fn opening(&self, port: usize) -> String {
-        let (Format { cell, ports, sample_rate, scale }, run) = (self.format, self.run.as_ref());
+        let (Format { cell, ports, scale, .. }, run) = (self.format, self.run.as_ref());
         let schemes = run.map(|run| &run.schemes).filter(|schemes| !schemes.is_empty());
         let warning = schemes.map(|schemes| format!(" NON-STANDARD: {}.", schemes.join(", "))).unwrap_or_default();
         let (title, source) = (&self.title, self.backend.1);
         let mut global = json!({
             "core:datatype": self.datatype.name(),
             "core:version": "1.2.0",
-            "core:sample_rate": sample_rate,
+            "core:sample_rate": self.format.sample_rate_json(),
             "core:description": format!("LTE uplink of {title}: cell {}, {} PRB, from {source}.{warning}", cell.id, cell.n_rb),
             "core:recorder": concat!("uplift ", env!("CARGO_PKG_VERSION")),
             "core:extensions": [{ "name": "uplift", "version": "1.0.0", "optional": true }],
-            "uplift:scale": scale,
+            "uplift:scale": scale * self.datatype.full_scale(),
+            "uplift:shaped": self.is_shaped.then_some(true),
             "uplift:port": port,
             "uplift:ports": ports,
             "uplift:backend": self.backend.0,
@@ -74,7 +84,9 @@ impl Description {
             keys.retain(|_, value| !value.is_null());
         }
         let global = format!("{global:#}").replace('\n', "\n  ");
-        format!("{{\n  \"global\": {global},\n  \"captures\": [{{ \"core:sample_start\": 0 }}],\n  \"annotations\": [")
+        let frequency = self.frequency.map(|hertz| format!(", \"core:frequency\": {hertz}")).unwrap_or_default();
+        let capture = format!("{{ \"core:sample_start\": 0{frequency} }}");
+        format!("{{\n  \"global\": {global},\n  \"captures\": [{capture}],\n  \"annotations\": [")
     }
 }
 
@@ -85,7 +97,7 @@ pub(super) struct Annotation {
     pub start: u64,
     #[serde(rename = "core:sample_count")]
     count: u64,
-    /// In Hz from the carrier.
+    /// In Hz: from the carrier, unless the recording states the carrier's frequency.
     #[serde(rename = "core:freq_lower_edge")]
     lower_edge: f64,
     #[serde(rename = "core:freq_upper_edge")]
@@ -109,13 +121,21 @@ pub(super) struct Annotation {
 
 impl Annotation {
     /// Of a transmission in subframe `tti`, which is the run's subframe `number`.
-    pub fn new(Format { cell, sample_rate, .. }: &Format, number: u64, tti: u64, sent: &Transmission) -> Self {
+    pub fn new(
+        Format { cell, sample_rate, .. }: &Format,
+        centre_hz: f64,
+        number: u64,
+        tti: u64,
+        sent: &Transmission,
+    ) -> Self {
         let (symbols, subcarriers) = sent.footprint(cell, tti);
         let sample = |symbol| {
             let at_own_rate = number * cell.samples_per_subframe() as u64 + cell.symbol_start(symbol) as u64;
-            (u128::from(at_own_rate) * *sample_rate as u128 / cell.sample_rate() as u128) as u64
+            let advanced = at_own_rate.saturating_sub(cell.advance_samples(sent.timing_advance) as u64);
+            let millihertz = (sample_rate * 1e3).round() as u128;
+            (u128::from(advanced) * millihertz / (1000 * cell.sample_rate() as u128)) as u64
         };
-        let hertz = |edge: usize| (edge as f64 - cell.subcarriers() as f64 / 2.0) * 15e3;
+        let hertz = |edge: usize| centre_hz + (edge as f64 - cell.subcarriers() as f64 / 2.0) * 15e3;
         let schemes = sent.schemes();
         let mark = if schemes.is_empty() { "" } else { " (non-standard)" };
         Self {

@@ -33,7 +33,7 @@ pub fn appended(path: &Path, ending: &str) -> PathBuf {
     name.into()
 }
 
-fn port_stem(stem: &Path, port: usize) -> PathBuf {
+pub(crate) fn port_stem(stem: &Path, port: usize) -> PathBuf {
     appended(stem, &format!("-port{port}"))
 }
 

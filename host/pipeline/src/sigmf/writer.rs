@@ -15,6 +15,7 @@ use crate::{Error, Format, Signal, Sink};
 pub struct RecordingWriter {
     datatype: Datatype,
     format: Format,
+    centre_hz: f64,
     subframes: u64,
     ports: Vec<Port>,
     bytes: Vec<u8>,
@@ -31,12 +32,10 @@ impl RecordingWriter {
     /// Starts `STEM.sigmf-meta` and `STEM.sigmf-data`, or with several ports `STEM-port0.sigmf-meta` and so on.
     pub fn create(outputs: &mut Outputs, path: impl AsRef<Path>, description: &Description) -> Result<Self, Error> {
         let (path, format) = (path.as_ref(), description.format);
-        if format.scale == 0.0 {
-            return Err(Invalid::illegal("waveform_gain", "none", "a gain, since the waveform is recorded").into());
-        }
-        let ends_in_folder = path.as_os_str().as_encoded_bytes().ends_with(b"/") || path.file_name().is_none();
+        format.check_has_waveform()?;
+        description.validate()?;
         let discards = path == Path::new("/dev/null");
-        if ends_in_folder || (output::is_stream(path) && !discards && stem(path) == path) {
+        if output::ends_in_folder(path) || (output::is_stream(path) && !discards && stem(path) == path) {
             return Err(Problem::NoStem.of(path).into());
         }
         let stem = stem(path);
@@ -49,7 +48,8 @@ impl RecordingWriter {
             Ok(Port { meta, data, is_annotated: false })
         };
         let ports = (0..format.ports).map(create_port).collect::<Result<_, Error>>()?;
-        Ok(Self { datatype: description.datatype, format, subframes: 0, ports, bytes: Vec::new() })
+        let centre_hz = description.frequency.unwrap_or_default();
+        Ok(Self { datatype: description.datatype, format, centre_hz, subframes: 0, ports, bytes: Vec::new() })
     }
 
     /// Completes the metadata, and gives the files back to `outputs`.
@@ -65,7 +65,7 @@ impl RecordingWriter {
 
 impl Sink for RecordingWriter {
     fn subframe(&mut self, subframe: &Subframe, _: &Signal) -> Result<(), Error> {
-        let annotation = |sent| Annotation::new(&self.format, self.subframes, subframe.tti, sent);
+        let annotation = |sent| Annotation::new(&self.format, self.centre_hz, self.subframes, subframe.tti, sent);
         let mut annotations: Vec<_> = subframe.transmissions.iter().map(annotation).collect();
         // SigMF wants annotations in the order of their first samples.
         annotations.sort_by_key(|annotation| annotation.start);

@@ -22,9 +22,9 @@ fn measured(cell: &Cell, prbs: Cluster, shaped: bool) -> (Emissions, Evm) {
     let (mut signal, mut rate) = (Vec::new(), cell.sample_rate() as f64);
     if shaped {
         let mut overlap = Overlap::new(cell.samples_per_subframe(), uplift_lte::Shaping::of(cell).fade / 2);
-        let mut burst = Vec::new();
         for (_, samples) in &sent {
-            cross_fade(cell, samples, &mut burst);
+            let mut burst = vec![Complex32::ZERO; samples.len() + uplift_lte::Shaping::of(cell).fade];
+            cross_fade(cell, samples, 0, &mut burst);
             overlap.add(&burst, &mut signal);
         }
         overlap.finish(&mut signal);

@@ -1,15 +1,19 @@
 //! `uplift run`: a scenario to its grid and waveform.
 
+mod waveform;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use uplift::files::{self, Datatype, Description, GridWriter, RecordingWriter};
+use uplift::files::{self, Description, GridWriter};
 use uplift::pipeline::{self, Pipeline, Saturation, Sink};
 use uplift::scenario::{Carrier, Scenario};
 
+use self::waveform::Waveform;
 use crate::backend::{Backend, Progress, Target};
 use crate::build_options::BuildOptions;
+use crate::chain::{ChainOptions, IqFormat, parse_hertz};
 use crate::console::{self, count, outln, warning};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
@@ -29,12 +33,21 @@ pub struct Args {
     /// Write the resource grid for NumPy, as complex64 [subframe, port, symbol, subcarrier]
     #[arg(long, value_name = "FILE.npy")]
     grid: Option<PathBuf>,
-    /// Write the waveform as SigMF: STEM.sigmf-meta and STEM.sigmf-data, or with several ports STEM-port0 and so on
+    /// Write the waveform as SigMF: STEM.sigmf-meta and STEM.sigmf-data, or with several ports STEM-port0 and so on.
+    /// `-` or a pipe gets bare samples
     #[arg(long, value_name = "STEM")]
     iq: Option<PathBuf>,
     /// The sample format of the waveform
     #[arg(long, value_name = "FORMAT", default_value = "cf32_le", ignore_case = true, requires = "iq")]
     iq_format: IqFormat,
+    #[command(flatten)]
+    chain: ChainOptions,
+    /// Make the end of the waveform lead into its start, for a player that repeats it
+    #[arg(long = "loop", requires = "iq")]
+    looped: bool,
+    /// The carrier's frequency for the SigMF metadata, such as 1747.5MHz. Two carriers have a comma between theirs
+    #[arg(long, value_name = "HZ", value_parser = parse_hertz, value_delimiter = ',', requires = "iq")]
+    frequency: Vec<f64>,
     #[command(flatten)]
     levels: Levels,
     /// Write every signal of the simulated core as a VCD file
@@ -53,25 +66,6 @@ pub struct Args {
     build: BuildOptions,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum IqFormat {
-    /// 32-bit floats, full scale 1.0
-    #[value(name = "cf32_le", alias = "cf32")]
-    Cf32Le,
-    /// 16-bit integers, exactly as the core puts them out
-    #[value(name = "ci16_le", alias = "ci16")]
-    Ci16Le,
-}
-
-impl IqFormat {
-    fn datatype(self) -> Datatype {
-        match self {
-            Self::Cf32Le => Datatype::Cf32Le,
-            Self::Ci16Le => Datatype::Ci16Le,
-        }
-    }
-}
-
 impl Args {
     fn check(&self) -> anyhow::Result<()> {
         if self.trace.is_some() && self.backend != Backend::Rtl {
@@ -83,14 +77,21 @@ impl Args {
         if self.levels.iq_gain.is_some() && self.iq.is_none() {
             refuse!("--iq-gain sets the level of the waveform: it needs --iq STEM");
         }
+        if self.chain != ChainOptions::default() && self.iq.is_none() {
+            refuse!("--shape and --rate change the waveform: they need --iq STEM");
+        }
+        let has_metadata = self.iq_format != IqFormat::Wv && !self.iq.as_deref().is_some_and(waveform::is_bare);
+        if !self.frequency.is_empty() && !has_metadata {
+            refuse!("--frequency goes into SigMF metadata, which bare samples and wv files do not have");
+        }
         if self.users_of_stdout() + usize::from(self.json) > 1 {
-            refuse!("only one of --grid, --trace and --json can use standard output");
+            refuse!("only one of --grid, --iq, --trace and --json can use standard output");
         }
         Ok(())
     }
 
     fn users_of_stdout(&self) -> usize {
-        [&self.grid, &self.trace].into_iter().flatten().filter(|path| output::is_stdout(path)).count()
+        [&self.grid, &self.iq, &self.trace].into_iter().flatten().filter(|path| output::is_stdout(path)).count()
     }
 }
 
@@ -108,7 +109,7 @@ struct CarrierReport {
     carrier: CarrierName,
     n_rb: usize,
     ports: usize,
-    sample_rate: usize,
+    sample_rate: serde_json::Value,
     transmissions: u64,
     iq_gain: Option<f64>,
     saturation: Saturation,
@@ -123,6 +124,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         Some(name) => name.index(&scenario).map(|index| index..index + 1)?,
         None => 0..scenario.carriers().len(),
     };
+    if ![0, carriers.len()].contains(&args.frequency.len()) {
+        let (given, carriers) = (count(args.frequency.len(), "value"), count(carriers.len(), "carrier"));
+        refuse!("--frequency has {given} for {carriers}: expected one for each, with a comma between them");
+    }
 
     // Everything that can be refused is, before the first subframe.
     let mut outputs = Outputs::sparing(&args.scenario, &scenario);
@@ -148,7 +153,8 @@ struct Job {
     pipeline: Pipeline,
     iq_gain: Option<f64>,
     grid: Option<GridWriter>,
-    iq: Option<RecordingWriter>,
+    iq: Option<Waveform>,
+    looped: bool,
     files: Vec<String>,
 }
 
@@ -161,11 +167,12 @@ impl Job {
         target: &Target,
         outputs: &mut Outputs,
     ) -> anyhow::Result<Self> {
-        let Carrier { cell, ports, .. } = &scenario.carriers()[index];
+        let carrier @ Carrier { cell, ports, .. } = &scenario.carriers()[index];
+        let chain = args.chain.chain(scenario, carrier)?;
         let safe_gain = || Ok(levels::survey(scenario, index)?.waveform_gain());
         let settings =
             args.levels.settings_with(args.grid.is_some() || args.iq.is_none(), args.iq.is_some(), safe_gain)?;
-        let mut pipeline = Pipeline::new(target.clone(), cell, *ports, settings)?;
+        let mut pipeline = Pipeline::with_chain(target.clone(), cell, *ports, settings, &chain)?;
         pipeline.set_threads(args.threads)?;
 
         let earlier_files = outputs.names().len();
@@ -179,17 +186,20 @@ impl Job {
         if let Some(path) = &args.iq {
             let mut description = Description::of_scenario(&pipeline, scenario, index)?;
             (description.datatype, description.title) = (args.iq_format.datatype(), input::title(&args.scenario));
-            iq = Some(RecordingWriter::create(outputs, name(path, true)?, &description)?);
+            description.frequency = args.frequency.get(index - carriers.start).copied();
+            let (format, is_only_result) = (pipeline.format(), args.grid.is_none() && args.trace.is_none());
+            let path = name(path, args.iq_format != IqFormat::Wv || path.extension().is_none_or(|end| end != "wv"))?;
+            iq = Some(Waveform::create(outputs, &path, (args.iq_format, format), &description, is_only_result)?);
         }
         if let Some(path) = &args.trace {
             pipeline.set_trace(outputs.reserve(name(path, false)?)?)?;
         }
-        let is_rounded = args.backend != Backend::Model || args.iq_format == IqFormat::Ci16Le;
+        let is_rounded = args.backend != Backend::Model || args.iq_format != IqFormat::Cf32Le;
         if let Some(gain) = args.levels.iq_gain.filter(|&gain| is_rounded && gain < 1.0) {
             warning!("at --iq-gain {gain} a subcarrier is less than one step of the 16-bit samples");
         }
         let files = outputs.names()[earlier_files..].to_vec();
-        Ok(Self { index, pipeline, iq_gain: settings.waveform_gain, grid, iq, files })
+        Ok(Self { index, pipeline, iq_gain: settings.waveform_gain, grid, iq, looped: args.looped, files })
     }
 
     fn run(mut self, scenario: &Scenario, outputs: &mut Outputs) -> anyhow::Result<CarrierReport> {
@@ -197,15 +207,19 @@ impl Job {
         let mut progress = Progress::new(self.pipeline.backend(), scenario.subframe_count());
         let mut sinks: Vec<&mut dyn Sink> = vec![&mut progress];
         sinks.extend(self.grid.as_mut().map(|grid| grid as &mut dyn Sink));
-        sinks.extend(self.iq.as_mut().map(|recording| recording as &mut dyn Sink));
-        let summary = self.pipeline.run(pipeline::subframes(scenario, self.index), &mut sinks)?;
+        sinks.extend(self.iq.as_mut().map(Waveform::sink));
+        let subframes = || pipeline::subframes(scenario, self.index);
+        let summary = match self.looped {
+            true => self.pipeline.run_loop(subframes, &mut sinks)?,
+            false => self.pipeline.run(subframes(), &mut sinks)?,
+        };
         self.grid.map_or(Ok(()), |grid| grid.finish(outputs))?;
-        self.iq.map_or(Ok(()), |recording| recording.finish(outputs))?;
+        self.iq.map_or(Ok(()), |waveform| waveform.finish(outputs))?;
         Ok(CarrierReport {
             carrier: CarrierName::of(self.index),
             n_rb: format.cell.n_rb,
             ports: format.ports,
-            sample_rate: format.sample_rate,
+            sample_rate: format.sample_rate_json(),
             transmissions: summary.transmissions,
             iq_gain: self.iq_gain,
             saturation: summary.saturation,
@@ -240,7 +254,7 @@ fn print(report: &Report, target: &Target) {
             target.description(),
         );
         if let Some(gain) = carrier.iq_gain {
-            outln!("waveform at {} MHz, --iq-gain {gain}", carrier.sample_rate as f64 / 1e6);
+            outln!("waveform at {} MHz, --iq-gain {gain}", carrier.sample_rate.as_f64().unwrap_or_default() / 1e6);
         }
         carrier.files.iter().for_each(|file| outln!("wrote {file}"));
     }
