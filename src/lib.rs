@@ -7,6 +7,7 @@
 //! | [`lte`] | Describes cells and transmissions, and holds a resource grid |
 //! | [`model`] | Renders transmissions in floating point, from the equations of TS 36.211 |
 //! | [`driver`] | Sends them through the core: under Verilator, on a board, or over a transport of your own |
+//! | [`verilog`] | Writes the core as one Verilog file |
 //! | [`pipeline`] | Takes a whole run through the model or a core, on several threads, into sinks |
 //! | [`files`] | Writes SigMF recordings and NumPy grids, and reads recordings |
 //! | [`cosim`] | Compares a core with the model |
@@ -156,6 +157,8 @@ pub mod driver {
     pub use uplift_rtl::{Error as RtlError, Rtl};
     pub use uplift_serial::{Error as SerialError, Serial};
 }
+
+pub mod verilog;
 
 pub mod pipeline {
     //! A whole run, as a stream: subframes → transmitter → [chain](Chain) → [stages](Stage) → [sinks](Sink).

@@ -26,6 +26,7 @@ struct Report {
 struct Finding {
     name: &'static str,
     needed_for: &'static str,
+    /// It is there, in a version that works.
     found: bool,
     /// The version or the path of a tool that was found; otherwise how to get it.
     detail: String,
@@ -68,7 +69,12 @@ fn findings(tools: &Tools) -> Vec<Finding> {
         Err(error) => Finding::new(tool.name(), SYNTHESIS, None, &error.to_string()),
     };
     vec![
-        Finding::new("verilator", SIMULATION, uplift_verilator::version().ok(), uplift_verilator::INSTALL_HINT),
+        match uplift_verilator::version() {
+            Err(error @ uplift_verilator::Error::TooOld(_)) => {
+                Finding::new("verilator", SIMULATION, None, &error.to_string())
+            }
+            version => Finding::new("verilator", SIMULATION, version.ok(), uplift_verilator::INSTALL_HINT),
+        },
         Finding::new("c++", SIMULATION, first_line(compiler, &["--version"]), "`sudo apt-get install g++`, or set CXX"),
         for_synthesis(Tool::Yosys),
         for_synthesis(Tool::Nextpnr),

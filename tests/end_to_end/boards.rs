@@ -38,7 +38,7 @@ fn a_band_too_wide_for_the_board_is_refused_by_what_the_board_reports() {
 fn bad_options_are_refused_before_anything_is_written() {
     let folder = Folder::with(NARROW);
     for (arguments, words) in [
-        ("synth ulx3s --clock 122.88", &["122.88", "121.875 and 125.000"][..]),
+        ("synth ulx3s --clock 122.88", &["122.88", "112.500 and 125.000"][..]),
         ("synth ulx3s --clock 20", &["20 MHz", "50 to 200"]),
         ("synth ulx3s --ports 3", &["3 ports", "1, 2 or 4"]),
         ("synth ulx3s --ports 1 --max-prb 6 -o s.toml", &["s.toml is a file"]),
@@ -68,7 +68,26 @@ fn a_tool_that_fails_is_quoted_and_the_earlier_bitstream_stays() {
         .expect(1)
         .saying(&["yosys failed", "out/work/yosys.log", "out of luck"]);
     assert_eq!(folder.text("out/uplift.bit"), "earlier");
-    assert!(folder.text("out/work/uplift.v").contains(&format!("module {}(", uplift_board::CORE_IN_PLL_TOP)));
+    for kept in [uplift_board::CORE_IN_PLL_TOP, uplift_board::IFFT_IN_PLL_TOP] {
+        assert!(folder.text("out/work/uplift.v").contains(&format!("module {kept}(")), "{kept}");
+    }
+}
+
+#[test]
+fn an_unsafe_clock_is_lowered_and_every_size_holds_the_esp32_off() {
+    let folder = Folder::new();
+    for size in ["12f", "45f"] {
+        with_yosys(&folder, "exit 1", &format!("synth ulx3s --size {size} --max-prb 6 --no-waveform --clock 83.33"))
+            .expect(1)
+            .saying(&["warning", "83.33", "phase detector", "75 MHz"]);
+        let text = |name: &str| folder.text(&format!("build/ulx3s-{size}/work/{name}"));
+        assert!(text("uplift.v").contains(".CLKI_DIV(1), .CLKFB_DIV(3)"));
+        for (bit, site) in ["L2", "F1"].into_iter().enumerate() {
+            let port = format!("\"wifi_gpio0[{bit}]\"");
+            let pulled_up = format!("{port} SITE \"{site}\";\nIOBUF PORT {port} IO_TYPE=LVCMOS33 PULLMODE=UP;");
+            assert!(text("pins.lpf").contains(&pulled_up), "{site}");
+        }
+    }
 }
 
 #[test]

@@ -1,22 +1,37 @@
 //! Writes the designs that the `uplift` command does not, for the checks in `verify/`: `emit_designs FOLDER`.
 
-use std::error::Error;
-use std::path::PathBuf;
-use std::{env, fs};
+#[path = "../../primitives/tests/two_clocks/mod.rs"]
+mod two_clocks;
 
-use rust_hdl::prelude::Bits;
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+use two_clocks::TwoClocks;
 use uplift_board::Pll;
 use uplift_command::Build;
-use uplift_primitives::{Fifo, Product, emit};
+use uplift_core::Core;
+use uplift_primitives::prelude::{Bits, Block};
+use uplift_primitives::{Fifo, Product, emit, emit_untidied};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = PathBuf::from(env::args_os().nth(1).ok_or("usage: emit_designs FOLDER")?);
+    let one_port = Build::new(1, 100, true)?;
     fs::write(folder.join("board.v"), uplift_board::verilog(Build::default(), 50))?;
-    fs::write(folder.join("board-pll.v"), uplift_board::verilog_with_pll(Build::new(1, 100, true)?, Pll::new(100.0)?))?;
+    fs::write(folder.join("board-pll.v"), uplift_board::verilog_with_pll(one_port, Pll::new(100.0)?))?;
     fs::write(folder.join("product.v"), emit(Product::default(), "product"))?;
     for (depth, in_flight) in [(4, 0), (16, 5), (128, 20)] {
         let fifo = Fifo::<Bits<2>>::after_pipeline(depth, in_flight);
         fs::write(folder.join(format!("fifo-{depth}-{in_flight}.v")), emit(fifo, "fifo"))?;
     }
+    before_and_after(&folder, "two-clocks", TwoClocks::default)?;
+    before_and_after(&folder, "core", || Core::new(Build::default()))?;
+    before_and_after(&folder, "ulx3s", || uplift_board::top_with_pll(one_port, Pll::new(100.0).expect("a safe rate")))?;
     Ok(())
+}
+
+/// Writes a design as rust-hdl gives it, and as it is emitted.
+fn before_and_after<B: Block>(folder: &Path, name: &str, make: impl Fn() -> B) -> io::Result<()> {
+    fs::write(folder.join(format!("{name}.before.v")), emit_untidied(make()))?;
+    fs::write(folder.join(format!("{name}.after.v")), emit(make(), "after"))
 }

@@ -6,10 +6,10 @@
 
 mod link;
 mod pll;
-pub mod protocol;
 mod top;
 mod uart;
 
 pub use link::link_verilog;
 pub use pll::{ClockError, Pll};
-pub use top::{CORE_IN_PLL_TOP, TOP, verilog, verilog_with_pll};
+pub use top::{CORE_IN_PLL_TOP, IFFT_IN_PLL_TOP, TOP, top_with_pll, verilog, verilog_with_pll};
+pub use uplift_protocol as protocol;

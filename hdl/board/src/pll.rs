@@ -2,13 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 
 const INPUT_MHZ: f64 = 25.0;
 /// Below 50 MHz, a whole number of clocks can miss the UART's bit time by more than 2 %.
 const OUTPUT_MHZ: RangeInclusive<f64> = 50.0..=200.0;
-/// The phase detector needs at least 3.125 MHz.
-const MAX_INPUT_DIVIDER: u32 = 8;
+/// The phase detector runs at the input's rate over this divider, and the PLL may not lock with it below 10 MHz.
+const MAX_INPUT_DIVIDER: u32 = 2;
+/// Rates that need a larger divider, up to this one, are still accepted, and give the next safe rate down.
+const MAX_ACCEPTED_DIVIDER: u32 = 8;
 /// The middle of the oscillator's range of 400 to 800 MHz.
 const VCO_MHZ: f64 = 600.0;
 /// Lets 83.33 stand for 250 / 3.
@@ -41,18 +43,29 @@ pub enum ClockError {
 }
 
 impl Pll {
-    /// The setting for a clock of 50 to 200 MHz. Of equal ones it takes the smallest divider, which jitters least.
+    /// The setting for a clock of 50 to 200 MHz, or for a slower one if it would need too slow a phase detector:
+    /// [`makes`](Self::makes) tells which. Of equal settings it takes the smallest divider, which jitters least.
     pub fn new(mhz: f64) -> Result<Self, ClockError> {
         if !OUTPUT_MHZ.contains(&mhz) {
             return Err(ClockError::Range(mhz));
         }
-        let settings =
-            || (1..=MAX_INPUT_DIVIDER).flat_map(|divider| (1..=64).map(move |multiplier| Self { multiplier, divider }));
-        settings().find(|pll| (pll.mhz() - mhz).abs() < TOLERANCE_MHZ).ok_or_else(|| ClockError::Unreachable {
-            wanted: mhz,
-            below: settings().map(Self::mhz).filter(|&rate| rate < mhz).fold(f64::MIN, f64::max),
-            above: settings().map(Self::mhz).filter(|&rate| rate > mhz).fold(f64::MAX, f64::min),
-        })
+        let safe = || Self::settings(MAX_INPUT_DIVIDER);
+        let not_above = safe().filter(|pll| pll.mhz() < mhz + TOLERANCE_MHZ);
+        let below = not_above.min_by(|a, b| b.mhz().total_cmp(&a.mhz())).ok_or(ClockError::Range(mhz))?;
+        if Self::settings(MAX_ACCEPTED_DIVIDER).any(|pll| pll.makes(mhz)) {
+            return Ok(below);
+        }
+        let above = safe().map(Self::mhz).filter(|&rate| rate > mhz).fold(f64::MAX, f64::min);
+        Err(ClockError::Unreachable { wanted: mhz, below: below.mhz(), above })
+    }
+
+    fn settings(max_divider: u32) -> impl Iterator<Item = Self> {
+        (1..=max_divider).flat_map(|divider| (1..=64).map(move |multiplier| Self { multiplier, divider }))
+    }
+
+    /// Whether the output's rate is `mhz`, to two decimals.
+    pub fn makes(self, mhz: f64) -> bool {
+        (self.mhz() - mhz).abs() < TOLERANCE_MHZ
     }
 
     /// The output's rate.
@@ -120,9 +133,19 @@ mod tests {
     #[test]
     fn a_rate_is_made_exactly_or_refused() {
         assert_eq!(Pll::new(100.0), Ok(Pll { multiplier: 4, divider: 1 }));
-        assert_eq!(Pll::new(83.33), Ok(Pll { multiplier: 10, divider: 3 }));
-        assert!(Pll::new(122.88).unwrap_err().to_string().ends_with("121.875 and 125.000"));
+        assert_eq!(Pll::new(87.5), Ok(Pll { multiplier: 7, divider: 2 }));
+        assert!(Pll::new(122.88).unwrap_err().to_string().ends_with("112.500 and 125.000"));
         assert!(Pll::new(f64::NAN).is_err() && Pll::new(25.0).is_err());
+    }
+
+    #[test]
+    fn a_rate_that_needs_a_slow_phase_detector_gives_the_nearest_safe_one_below() {
+        for wanted in Pll::settings(8).map(Pll::mhz).filter(|mhz| OUTPUT_MHZ.contains(mhz)) {
+            let pll = Pll::new(wanted).unwrap();
+            assert!(INPUT_MHZ / f64::from(pll.divider) >= 10.0, "{pll:?}");
+            assert_eq!(pll.mhz(), (wanted / 12.5).floor() * 12.5);
+            assert_eq!(pll.makes(wanted), wanted % 12.5 == 0.0);
+        }
     }
 
     #[test]

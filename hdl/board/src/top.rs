@@ -1,9 +1,9 @@
 //! The designs that go on a board.
 
-use rust_hdl::prelude::*;
 use uplift_command::Build;
 use uplift_command::word::StatusWord;
 use uplift_core::Core;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{constant, emit};
 
 use crate::link::Link;
@@ -14,7 +14,10 @@ use crate::protocol::BAUD;
 pub const TOP: &str = "uplift_board";
 
 /// The name of the core's module in [`verilog_with_pll`].
-pub const CORE_IN_PLL_TOP: &str = "uplift_board_board_transmitter";
+pub const CORE_IN_PLL_TOP: &str = "uplift_board_core";
+
+/// The name of the module of one port's IFFT there.
+pub const IFFT_IN_PLL_TOP: &str = "uplift_board_ifft";
 
 /// A top that runs on its `clock` pin directly, of which a bit on the UART takes `clocks_per_bit`.
 ///
@@ -27,17 +30,22 @@ pub fn verilog(build: Build, clocks_per_bit: usize) -> String {
 
 /// A top for an ECP5 with 25 MHz on its `clock` pin.
 pub fn verilog_with_pll(build: Build, pll: Pll) -> String {
+    emit(top_with_pll(build, pll), TOP)
+}
+
+/// The same top, before it is emitted.
+pub fn top_with_pll(build: Build, pll: Pll) -> impl Block {
     let clocks_per_bit = (pll.mhz() * 1e6 / f64::from(BAUD)).round() as usize;
-    let top = PllBoard {
+    PllBoard {
         clock: Default::default(),
         button: Default::default(),
         uart_rx: Default::default(),
         uart_tx: Default::default(),
         leds: Default::default(),
+        wifi_gpio0: Default::default(),
         pll: PllLeaf::new(pll),
         board: Board::new(build, clocks_per_bit),
-    };
-    emit(top, TOP)
+    }
 }
 
 /// Stays in reset until the PLL has locked.
@@ -48,6 +56,8 @@ struct PllBoard {
     pub uart_rx: Signal<In, Bit>,
     pub uart_tx: Signal<Out, Bit>,
     pub leds: Signal<Out, Bits<4>>,
+    /// Only there to be pulled up, which keeps the ULX3S's ESP32 from loading a bitstream of its own.
+    pub wifi_gpio0: Signal<In, Bits<2>>,
     pll: PllLeaf,
     board: Board,
 }
@@ -64,6 +74,7 @@ impl Logic for PllBoard {
     }
 }
 
+/// The core behind the serial link, with a reset button and four lights.
 #[derive(LogicBlock)]
 struct Board {
     pub clock: Signal<In, Clock>,

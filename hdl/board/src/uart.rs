@@ -3,7 +3,7 @@
 //! Registers start at zero and the line rests high, so they hold its inverse. Both halves come to rest by themselves
 //! within a byte's time, and need no reset.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Sink, constant};
 
 /// Samples each bit in its middle. A byte without its stop bit is dropped.
@@ -77,6 +77,7 @@ impl Logic for Receiver {
     }
 }
 
+/// Sends each byte with a start bit and a stop bit, lowest bit first.
 #[derive(LogicBlock)]
 pub struct Transmitter {
     pub clock: Signal<In, Clock>,

@@ -1,8 +1,8 @@
 //! Decides whether a command is one that this build can carry out.
 
-use rust_hdl::prelude::*;
 use uplift_command::{Build, Fault, word as opcode};
 use uplift_dft::Size;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Rom, Storage, constant, word};
 
 use crate::words::{Cluster, Command, EmitHead, Gain, QamHead, Route, SequenceHead};

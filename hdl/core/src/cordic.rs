@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{AddSubtract, Resize, Rounding, constant};
 
 /// A vector, and the angle by which it is still to turn, in 2^-18 turn.

@@ -1,8 +1,8 @@
 //! Reads commands and sets the other blocks to work.
 
-use rust_hdl::prelude::*;
 use uplift_command::{Build, Fault, SYNC, word as opcode};
 use uplift_dft::Frame;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Sink, Source, constant};
 
 use crate::check::Check;

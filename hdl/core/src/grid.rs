@@ -1,7 +1,7 @@
 //! Two symbols of subcarriers for each port: one is added to while the other is read out and cleared.
 
-use rust_hdl::prelude::*;
 use uplift_modulator::Subcarrier;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Sample, SplitRam, ValidDelay, constant};
 
 use crate::port::{Addresses, Port};

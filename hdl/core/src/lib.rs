@@ -25,11 +25,11 @@ mod source;
 mod tests;
 mod words;
 
-use rust_hdl::prelude::*;
 use uplift_command::format::{GRID_BITS, GRID_LANE_BITS};
 use uplift_command::{BLOCK, Build};
 use uplift_dft::{Bin, Dft, Frame, Input};
 use uplift_modulator::{Iq, Modulator};
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Fifo, Resize, Source, constant, emit, several};
 
 use crate::decoder::Decoder;

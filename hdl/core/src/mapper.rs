@@ -1,7 +1,7 @@
 //! The resource element mapper: works out where each value goes, and keeps runs and symbols apart.
 
-use rust_hdl::prelude::*;
 use uplift_dft::Bin;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Product, Sample, Sink, Source, ValidDelay};
 
 use crate::grid::Grid;
@@ -20,6 +20,13 @@ enum State {
     EndSymbol,
 }
 
+/// Sends each bin of the DFT to its subcarrier of the grid, scaled by the run's `shift`.
+///
+/// Bin k of a run goes to `first` + k * `stride`, plus `gap` from block `split` on. The access leaves 3 clocks after the
+/// bin, and its addend, of 18 bits with 14 after the point, [`Grid::ADDEND_LAG`] clocks after that.
+///
+/// The grid reads a subcarrier some clocks before it writes the sum back, so two runs close together could lose one of
+/// their values. The mapper therefore waits after each run until its last sum is stored.
 #[derive(LogicBlock)]
 pub(crate) struct Mapper {
     pub clock: Signal<In, Clock>,

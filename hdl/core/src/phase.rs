@@ -1,6 +1,6 @@
 //! The phase of each value: cover, cyclic shift and base sequence (TS 36.211 5.5.1).
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Rom, Storage, word};
 
 use crate::words::{Chirp, Ramp, SequenceHead};

@@ -1,6 +1,6 @@
 //! One antenna port's share of the grid.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{AddSubtract, Resize, Rounding, Sample, SplitRam, constant};
 
 use crate::words::Route;

@@ -1,6 +1,6 @@
 //! The QAM mapper: from payload words to constellation points (TS 36.211 7.1).
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Rom, Storage, word};
 
 use crate::words::QamHead;

@@ -1,7 +1,7 @@
 //! Reads a finished symbol out of the grid, to the grid output, the modulator or both.
 
-use rust_hdl::prelude::*;
 use uplift_modulator::{Subcarrier, Symbol};
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Fifo, Sink, Source, ValidDelay, constant};
 
 use crate::grid::Grid;

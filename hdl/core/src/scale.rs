@@ -1,6 +1,6 @@
 //! From the DFT's scale to the grid's.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Resize, Rounding};
 
 /// y = x 2^(6 - shift), rounded and saturated. `shift` must hold for the whole latency.

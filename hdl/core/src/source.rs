@@ -1,8 +1,8 @@
 //! Makes the values of a run: a point, times the amplitude, turned by the phase.
 
-use rust_hdl::prelude::*;
 use uplift_command::word as opcode;
 use uplift_dft::Input;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Fifo, Resize, Rounding, Source, ValidDelay, constant};
 
 use crate::cordic::Cordic;

@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rust_hdl::prelude::Block;
 use uplift_command::format::AMPLITUDE_UNIT;
 use uplift_command::word::{Cluster, QamHead, Ramp, Route, SequenceHead};
 use uplift_primitives::emit;
+use uplift_primitives::prelude::Block;
 use uplift_verilator::{Bench, Design, Simulator};
 
 use crate::cordic::Cordic;

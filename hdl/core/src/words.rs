@@ -1,6 +1,6 @@
 //! The command words as hardware types, generated from their one definition.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 
 macro_rules! hardware_word {
     (#[doc = $about:literal] $name:ident { $(#[doc = $meaning:literal] $field:ident: $width:literal,)+ }) => {

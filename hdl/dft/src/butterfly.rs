@@ -1,6 +1,6 @@
 //! A short DFT whose radix changes from group to group.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 
 use crate::recipe::Menu;
 use crate::step::Step;

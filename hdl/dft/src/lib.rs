@@ -22,7 +22,7 @@ mod sweep;
 mod tap;
 mod twiddle;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Fifo, Sink, Source};
 
 pub use crate::loader::Input;

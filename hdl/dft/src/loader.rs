@@ -1,6 +1,6 @@
 //! Stores a frame in the order in which the first pass wants it.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Resize, Rom, Sample, Sink, Source, Storage, ValidDelay, word};
 
 use crate::plan::{Plan, decimation};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Resize, Rounding, Sample, Sink, Source, ValidDelay, several};
 
 use crate::butterfly::{Butterfly, Wide};

@@ -1,6 +1,6 @@
 //! From a butterfly's width back to a ring's.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Resize, Rounding, constant};
 
 /// y = x 2^-(shift + 1), rounded, for one of up to four shifts. Latency 2.

@@ -1,6 +1,6 @@
 //! The buffer between two passes.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Sample, SplitRam, constant};
 
 /// One access to a ring. The accesses of a block touch each of its words once, in any order.

@@ -1,6 +1,6 @@
 //! Decides when a pass may start a block.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Fifo, Rom, Sink, Source, Storage, word};
 
 use crate::ring::Count;

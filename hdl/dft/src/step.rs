@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{AddSubtract, Delay, Rom, Storage, constant, word};
 
 use crate::butterfly::Wide;

@@ -1,6 +1,6 @@
 //! The order in which a pass works through a block.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Rom, Sink, Storage, word};
 
 use crate::plan::PassPlan;

@@ -1,6 +1,6 @@
 //! The operands of a butterfly step.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Resize, Rounding};
 
 use crate::butterfly::Wide;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, ProductSum, Rom, Sample, Storage, coefficient, word};
 
 use crate::butterfly::Wide;

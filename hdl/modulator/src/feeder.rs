@@ -1,6 +1,6 @@
 //! Puts the band in the middle of the IFFT's input, and steps the IFFT.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Sink, Source, constant, several};
 
 use crate::ifft::Serial;

@@ -3,7 +3,7 @@
 //! The half-subcarrier shift costs nothing here. Splitting exp(j 2π n (k + 1/2) / N) leaves the same form at a quarter of
 //! the size, with the twiddles exp(j 2π n₀ (k + 1/2) / N), and at size 2 what remains of it is a quarter turn.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{constant, several};
 
 use crate::rotate::{QuarterTurn, Twiddle};
@@ -69,6 +69,7 @@ impl Logic for Ifft {
 /// Splits transforms of one size into four of a quarter of it. When N is half that size it leaves out its first half,
 /// and when N is smaller still, both.
 #[derive(LogicBlock)]
+#[variant("{}", self._size)]
 struct Section {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
@@ -92,6 +93,7 @@ struct Section {
     first_from: Constant<Bits<3>>,
     second_from: Constant<Bits<3>>,
     always_whole: Constant<Bit>,
+    _size: usize,
 }
 
 impl Section {
@@ -120,6 +122,7 @@ impl Section {
             first_from: fft(size),
             second_from: fft(size / 2),
             always_whole: Constant::new(size <= 128),
+            _size: size,
         }
     }
 }

@@ -14,7 +14,7 @@ mod rotate;
 mod stage;
 mod writer;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Fifo, Ram, Sink, Source, Storage, constant, several};
 
 use crate::feeder::Feeder;

@@ -1,6 +1,6 @@
 //! Reads a symbol out with its cyclic prefix.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Fifo, Sink, Source, ValidDelay, constant, several};
 
 use crate::writer::{self, Stored};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, ProductSum, Rom, Sample, Storage, ValidDelay, coefficient, constant};
 
 use crate::ifft::Serial;
@@ -100,6 +100,7 @@ impl Logic for QuarterTurn {
 /// The latency is 2 steps and then 4 clocks. The multipliers cannot stall, so they work in every clock, and `step` is
 /// delayed beside them to mark the products that count.
 #[derive(LogicBlock)]
+#[variant("{}", self.mask.val().index().div_ceil(2))]
 pub(crate) struct Twiddle {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,

@@ -1,6 +1,6 @@
 //! One radix-2 stage with delay feedback.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Resize, Rounding, constant};
 
 use crate::ifft::Serial;
@@ -10,6 +10,7 @@ use crate::ifft::Serial;
 /// The first L wait in the delay line. While the second L arrive, the sums leave and the differences take their place;
 /// those leave on their own during the next L steps, whether or not another block has begun.
 #[derive(LogicBlock)]
+#[variant("{}", self.length.val().index())]
 pub(crate) struct Stage {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,

@@ -1,6 +1,6 @@
 //! Scales the IFFT's output and stores it in time order.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, ProductSum, Sink, Source, ValidDelay, constant, several};
 
 use crate::Symbol;

@@ -1,6 +1,6 @@
 //! Addition or subtraction on one carry chain.
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 /// y = a + b, or a - b, in `W` bits (at most 31), without a register.
 #[derive(LogicBlock, Default)]

@@ -1,11 +1,11 @@
 //! Fixed delays.
 
-use rust_hdl::prelude::*;
-
+use crate::prelude::*;
 use crate::{Ram, Storage, constant, several};
 
 /// `q` is what `d` was a fixed number of enabled clocks ago. It has no reset.
 #[derive(LogicBlock)]
+#[variant("{}x{}", self._clocks, T::BITS)]
 pub struct Delay<T: Synth> {
     pub clock: Signal<In, Clock>,
     pub enable: Signal<In, Bit>,
@@ -15,6 +15,7 @@ pub struct Delay<T: Synth> {
     line: Vec<RamLine<T>>,
     taps: Vec<DFF<T>>,
     tap: Signal<Local, T>,
+    _clocks: usize,
 }
 
 impl<T: Synth> Delay<T> {
@@ -25,7 +26,7 @@ impl<T: Synth> Delay<T> {
         }
         // Block RAM needs a register after it.
         let after = usize::from(Storage::for_depth(clocks) == Storage::Block);
-        Self { line: vec![RamLine::new(clocks - after)], ..Self::registers(after) }
+        Self { line: vec![RamLine::new(clocks - after)], _clocks: clocks, ..Self::registers(after) }
     }
 
     /// A delay of `clocks` in registers. Synthesis merges those that delay the same signal.
@@ -38,6 +39,7 @@ impl<T: Synth> Delay<T> {
             line: Vec::new(),
             taps: several(clocks, DFF::default),
             tap: Default::default(),
+            _clocks: clocks,
         }
     }
 }
@@ -67,6 +69,7 @@ impl<T: Synth> Logic for Delay<T> {
 
 /// A delay that writes each word one clock after it has read it.
 #[derive(LogicBlock)]
+#[variant("{}x{}", self.last.val().index() + 1, T::BITS)]
 struct RamLine<T: Synth> {
     pub clock: Signal<In, Clock>,
     pub enable: Signal<In, Bit>,
@@ -118,6 +121,7 @@ impl<T: Synth> Logic for RamLine<T> {
 
 /// The delay for a pipeline's valid flag: reset empties it.
 #[derive(LogicBlock)]
+#[variant("{}", self.mask.val().to_u64().count_ones())]
 pub struct ValidDelay {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,

@@ -1,7 +1,6 @@
 //! The stream buffer.
 
-use rust_hdl::prelude::*;
-
+use crate::prelude::*;
 use crate::{Ram, Sink, Source, Storage, constant};
 
 /// A first-in first-out buffer of `depth + 1` beats, at one beat per clock and with a latency of 2.
@@ -9,6 +8,7 @@ use crate::{Ram, Sink, Source, Storage, constant};
 /// Every output comes from a register. A pipeline that cannot stall ends in one of these, and starts a beat only while
 /// `room` is high.
 #[derive(LogicBlock)]
+#[variant("{}x{}", self.depth.val().index(), T::BITS)]
 pub struct Fifo<T: Synth> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,

@@ -15,9 +15,7 @@ mod fifo;
 mod memory;
 mod product;
 mod resize;
-mod split;
 mod stream;
-mod unroll;
 mod verilog;
 
 pub use adder::AddSubtract;
@@ -27,7 +25,16 @@ pub use memory::{Ram, Rom, SplitRam, Storage};
 pub use product::{Product, ProductSum, coefficient};
 pub use resize::{Resize, Rounding};
 pub use stream::{Sample, Sink, Source};
-pub use verilog::emit;
+pub use verilog::{emit, emit_untidied};
+
+/// rust-hdl's prelude, with a `LogicBlock` derive that passes a block's name and comments on to its Verilog.
+pub mod prelude {
+    pub use rust_hdl::prelude::*;
+    pub use uplift_derive::LogicBlock;
+
+    #[doc(hidden)]
+    pub use crate::verilog::describe_block;
+}
 
 use rust_hdl::prelude::{Bits, Constant, bits};
 

@@ -2,8 +2,7 @@
 
 use std::fmt::Write;
 
-use rust_hdl::prelude::*;
-
+use crate::prelude::*;
 use crate::{constant, several};
 
 /// What a memory is made of.
@@ -28,8 +27,10 @@ fn index(address: &str, depth: usize) -> String {
 }
 
 /// A RAM with one write port and one read port, latency 1. It starts with unknown contents, and reading a word in the
-/// clock that writes it gives an unknown value.
+/// clock that writes it gives an unknown value. Under Verilator that value is the inverse of the old word, so that a
+/// design which depends on it fails its tests.
 #[derive(LogicBlock)]
+#[variant("{}x{}", self._depth, T::BITS)]
 pub struct Ram<T: Synth, const A: usize> {
     pub clock: Signal<In, Clock>,
     pub write_enable: Signal<In, Bit>,
@@ -78,7 +79,12 @@ impl<T: Synth, const A: usize> Logic for Ram<T, A> {
         Verilog::Custom(format!(
             "(* ram_style = \"{style}\", no_rw_check *) reg [{}:0] words [0:{}];\n{initial}\
              always @(posedge clock) if (write_enable) words[{write}] <= write_data;\n\
-             always @(posedge clock) if (read_enable) read_data <= words[{read}];",
+             `ifdef VERILATOR\n\
+             always @(posedge clock) if (read_enable)\n    \
+             read_data <= write_enable && {write} == {read} ? ~words[{read}] : words[{read}];\n\
+             `else\n\
+             always @(posedge clock) if (read_enable) read_data <= words[{read}];\n\
+             `endif",
             T::BITS - 1,
             self._depth - 1,
         ))
@@ -87,6 +93,7 @@ impl<T: Synth, const A: usize> Logic for Ram<T, A> {
 
 /// A ROM, latency 1. Its contents are in the Verilog itself.
 #[derive(LogicBlock)]
+#[variant("{}x{}", self._words.len(), T::BITS)]
 pub struct Rom<T: Synth, const A: usize> {
     pub clock: Signal<In, Clock>,
     /// While low, `data` holds.
@@ -146,6 +153,7 @@ impl<T: Synth, const A: usize> Logic for Rom<T, A> {
 ///
 /// Left to itself, synthesis would put the multiplexer between the two parts on the RAM's slow output.
 #[derive(LogicBlock)]
+#[variant("{}x{}", self.parts.iter().map(|part| part._depth).sum::<usize>(), T::BITS)]
 pub struct SplitRam<T: Synth> {
     pub clock: Signal<In, Clock>,
     pub write_enable: Signal<In, Bit>,

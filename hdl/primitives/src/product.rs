@@ -1,7 +1,6 @@
 //! Multiplication.
 
-use rust_hdl::prelude::*;
-
+use crate::prelude::*;
 use crate::{Resize, Rounding, several, word};
 
 /// `value`, which is within ±1, as the coefficient of a [`ProductSum`]: 18 bits with 16 after the point.

@@ -1,6 +1,6 @@
 //! Shifting, rounding, sign extension and saturation of two's complement numbers.
 
-use rust_hdl::prelude::*;
+use crate::prelude::*;
 
 /// What becomes of the bits that a right shift drops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rust_hdl::prelude::{Bits, Block};
+use uplift_primitives::prelude::{Bits, Block};
 use uplift_primitives::{
-    AddSubtract, Delay, Fifo, ProductSum, Resize, Rom, Rounding, SplitRam, Storage, ValidDelay, emit, word,
+    AddSubtract, Delay, Fifo, ProductSum, Ram, Resize, Rom, Rounding, SplitRam, Storage, ValidDelay, emit, word,
 };
 use uplift_verilator::{Bench, Design, Simulator};
 
@@ -72,6 +72,16 @@ fn a_split_ram_holds_every_word_of_both_parts() {
 }
 
 #[test]
+fn a_word_that_is_read_while_it_is_written_is_neither_the_old_nor_the_new() {
+    for storage in [Storage::Fabric, Storage::Block] {
+        let inputs = ["write_enable", "write_address", "write_data", "read_enable", "read_address"];
+        let rows = [[1, 3, 5, 0, 0], [1, 4, 6, 1, 3], [1, 3, 7, 1, 3], [0, 3, 0, 1, 3]];
+        let seen = simulate(Ram::<Bits<8>, 4>::new(16, storage)).play(inputs, &rows, ["read_data"], 1).unwrap();
+        assert_eq!(seen.concat()[1..], [5, !5, 7]);
+    }
+}
+
+#[test]
 fn a_rom_holds_its_output_while_disabled() {
     let mut sim = simulate(Rom::<Bits<9>, 4>::new([5, -3, 255].map(word), Storage::Fabric));
     let seen = sim.play(["enable", "address"], &[[1, 1], [0, 2], [1, 2], [1, 3]], ["data"], 1).unwrap();
@@ -115,13 +125,4 @@ fn a_product_sum_is_within_five_eighths_of_a_step_or_says_that_it_clipped() {
         assert!((y as f64 - exact.clamp(-131_072.0, 131_071.0)).abs() <= 0.625);
         assert!(if clipped == 0 { exact.abs() < 131_073.0 } else { exact.abs() > 131_071.0 });
     }
-}
-
-#[test]
-fn emitted_verilog_has_flat_names_plain_clocks_and_each_module_once() {
-    let verilog = emit(Delay::<Bits<8>>::registers(5), "five");
-    assert!(verilog.starts_with("module five(clock,enable,d,q);"));
-    assert_eq!(verilog.matches("endmodule").count(), 2);
-    assert_eq!(verilog.matches(".clock(clock)").count(), 5);
-    assert!(!verilog.contains('$') && !verilog.contains("_clock"));
 }

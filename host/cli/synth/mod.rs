@@ -6,9 +6,9 @@ mod report;
 use std::path::PathBuf;
 
 use uplift_board::protocol::BAUD;
-use uplift_board::{CORE_IN_PLL_TOP, Pll, TOP};
+use uplift_board::{CORE_IN_PLL_TOP, IFFT_IN_PLL_TOP, Pll, TOP};
 use uplift_command::Build;
-use uplift_synth::{Ecp5, Job, Tools};
+use uplift_synth::{Area, Ecp5, Job, Tools};
 
 use crate::build_options::BuildOptions;
 use crate::console::{print_json, spinner, warning};
@@ -20,6 +20,8 @@ const ARTY_PINS: &str = include_str!("../../../constraints/arty-a7/pins.xdc");
 const ARTY_PART: &str = "xc7a100tcsg324-1";
 /// The Arty's oscillator, and the ULX3S design's clock unless another is asked for.
 const CLOCK_MHZ: u32 = 100;
+const LUTS_OF_12F: u64 = 12_000;
+const BLOCK_RAMS_OF_12F: u64 = 32;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +34,7 @@ pub struct Args {
     /// ULX3S: the size of its FPGA [default: 85f]
     #[arg(long, ignore_case = true)]
     size: Option<Size>,
-    /// ULX3S: the clock that the PLL makes, from 50 to 200 MHz [default: 100]
+    /// ULX3S: the clock that the PLL makes, from 50 to 200 MHz in steps of 12.5 [default: 100]
     #[arg(long, value_name = "MHZ")]
     clock: Option<f64>,
     /// ULX3S: the placer's seed [default: 1]
@@ -56,16 +58,33 @@ enum Board {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Size {
+    /// LFE5U-12F, for which --ports defaults to 1
+    #[value(name = "12f")]
+    Tiny = 12,
     /// LFE5U-25F, for which --ports defaults to 1
     #[value(name = "25f")]
     Small = 25,
+    /// LFE5U-45F, for which --ports defaults to 2
+    #[value(name = "45f")]
+    Medium = 45,
     /// LFE5U-85F
     #[value(name = "85f")]
     Large = 85,
 }
 
+impl Size {
+    /// The most antenna ports of 100 PRB that the part has multipliers and RAM for.
+    fn ports(self) -> usize {
+        match self {
+            Self::Tiny | Self::Small => 1,
+            Self::Medium => 2,
+            Self::Large => 4,
+        }
+    }
+}
+
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let ports = args.build.ports.or(matches!(args.size, Some(Size::Small)).then_some(1));
+    let ports = args.build.ports.or(args.size.map(Size::ports));
     let build = BuildOptions { ports, ..args.build }.build()?;
     let mut report = match args.board {
         Board::Ulx3s => ulx3s(&args, build)?,
@@ -86,15 +105,30 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn ulx3s(args: &Args, build: Build) -> anyhow::Result<Report> {
-    let pll = Pll::new(args.clock.unwrap_or(CLOCK_MHZ.into())).bad_input()?;
+    let wanted = args.clock.unwrap_or(CLOCK_MHZ.into());
+    let pll = Pll::new(wanted).bad_input()?;
+    if !pll.makes(wanted) {
+        warning!(
+            "--clock {wanted} would run the PLL's phase detector below 10 MHz, where it may not lock; building for {} \
+             MHz, the nearest safe rate below",
+            pll.mhz()
+        );
+    }
     let size = args.size.unwrap_or(Size::Large) as u32;
     let mut target = Ecp5::new(size, pll.mhz());
     target.seed = args.seed.unwrap_or(target.seed);
     // The core, so that its netlist can be simulated alone, and each port's IFFT, so that their enables are not merged
     // into nets that span the chip.
-    target.keep = vec![CORE_IN_PLL_TOP.to_owned(), format!("{CORE_IN_PLL_TOP}_modulator_0_iffts_?")];
+    target.keep = vec![CORE_IN_PLL_TOP.to_owned(), IFFT_IN_PLL_TOP.to_owned()];
     let verilog = uplift_board::verilog_with_pll(build, pll);
     let routed = with_job(args, &format!("ulx3s-{size}f"), &verilog, ULX3S_PINS, |job| job.ecp5(&target))?;
+    let Area { luts, block_rams, .. } = routed.area;
+    if size == Size::Tiny as u32 && (luts > LUTS_OF_12F || block_rams > BLOCK_RAMS_OF_12F) {
+        warning!(
+            "this build takes {luts} LUTs and {block_rams} block RAMs, and the 12F is sold with {LUTS_OF_12F} and \
+             {BLOCK_RAMS_OF_12F}. nextpnr treats it as a 25F; to stay within the rating, lower --max-prb"
+        );
+    }
     Ok(Report {
         fmax_mhz: Some(routed.fmax_mhz),
         seed: Some(target.seed),

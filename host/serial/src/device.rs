@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use num_complex::Complex;
-use uplift_board::protocol::MAX_WORDS;
 use uplift_command::format::{GRID_LANE_BITS, SAMPLE_BITS};
 use uplift_command::{Build, Status};
 use uplift_driver::{Capture, Commands, Device, DeviceError};
+use uplift_protocol::MAX_WORDS;
 
 use crate::Error;
 use crate::error::Problem;

@@ -1,7 +1,7 @@
 use std::io;
 
-use uplift_board::protocol::VERSION;
 use uplift_command::BuildError;
+use uplift_protocol::VERSION;
 
 /// Why a board gave no samples.
 #[derive(Debug, thiserror::Error)]

@@ -2,10 +2,11 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use serialport::{ClearBuffer, SerialPort};
-use uplift_board::protocol::{BAUD, FrameReader, MAX_FRAME_BYTES, Reply, Request, VERSION};
+use uplift_protocol::{BAUD, FrameReader, MAX_FRAME_BYTES, Reply, Request, VERSION};
 
 use crate::error::Problem;
 
@@ -24,7 +25,7 @@ pub(crate) struct Line {
 
 impl Line {
     pub fn open(path: &str) -> Result<Self, Problem> {
-        let port = serialport::new(path, BAUD).open()?;
+        let port = serialport::new(path, baud_rate(Path::new(path))).open()?;
         port.clear(ClearBuffer::All)?;
         // A random start keeps a late reply to an earlier program from passing for one to this.
         Ok(Self { port, number: RandomState::new().hash_one(path) as u16, retries: 0 })
@@ -82,5 +83,26 @@ impl Line {
             }
         }
         Err(ErrorKind::TimedOut.into())
+    }
+}
+
+/// The rate to set on a port, or 0 to leave it alone. A pseudo-terminal such as the virtual board's has no rate, and
+/// macOS, which calls them `/dev/ttys000` and so on, refuses to set one.
+fn baud_rate(port: &Path) -> u32 {
+    let port = port.canonicalize().unwrap_or_else(|_| port.to_owned());
+    let number = port.to_str().and_then(|name| name.strip_prefix("/dev/ttys"));
+    if number.is_some_and(|number| number.parse::<u32>().is_ok()) { 0 } else { BAUD }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_pseudo_terminal_of_macos_gets_no_baud_rate() {
+        assert_eq!(baud_rate(Path::new("/dev/ttys004")), 0);
+        for port in ["/dev/cu.usbserial-K00027", "/dev/tty.usbserial-1410", "/dev/ttyS0", "/dev/ttyUSB0"] {
+            assert_eq!(baud_rate(Path::new(port)), 2_000_000, "{port}");
+        }
     }
 }

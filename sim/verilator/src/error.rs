@@ -10,6 +10,12 @@ pub enum Error {
     /// Verilator or the C++ compiler is not installed.
     #[error("`{0}` was not found. {INSTALL_HINT}")]
     ToolMissing(String),
+    /// Verilator is older than the options that it is given.
+    #[error(
+        "{0} cannot build the core, which needs Verilator 5.002 or later. Debian 12 and Ubuntu 24.04 have one; \
+         elsewhere, build it from source and put it on PATH or name it in VERILATOR"
+    )]
+    TooOld(String),
     /// Verilator or the C++ compiler refused its input.
     #[error("`{tool}` failed:\n{log}")]
     ToolFailed {

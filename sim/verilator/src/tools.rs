@@ -12,6 +12,8 @@ pub const INSTALL_HINT: &str = "RTL simulation needs Verilator 5 and a C++ compi
     `sudo apt-get install verilator g++` on Debian or Ubuntu, `sudo dnf install verilator gcc-c++` on Fedora, \
     `brew install verilator` on macOS. VERILATOR and CXX name them if they are not on PATH.";
 
+/// The first with `--no-timing`.
+const OLDEST_VERILATOR: (u32, u32) = (5, 2);
 const LOG_LINES: usize = 60;
 
 /// The per-user cache: `$UPLIFT_CACHE`, else `$XDG_CACHE_HOME/uplift`, else `~/.cache/uplift`.
@@ -23,9 +25,17 @@ pub fn cache_dir() -> Result<PathBuf, Error> {
     path::absolute(&dir).map_err(Error::at(&dir))
 }
 
-/// What `verilator --version` prints.
+/// What `verilator --version` prints. A version that cannot build the designs is an error.
 pub fn version() -> Result<String, Error> {
-    run(verilator().arg("--version"))
+    let banner = run(verilator().arg("--version"))?;
+    let number = |word: &str| {
+        let (major, minor) = word.trim_start_matches('v').split_once('.')?;
+        Some((major.parse().ok()?, minor.parse().ok()?))
+    };
+    match banner.split_whitespace().find_map(number) {
+        Some(found) if found < OLDEST_VERILATOR => Err(Error::TooOld(banner)),
+        _ => Ok(banner),
+    }
 }
 
 fn variable(name: &str) -> Option<PathBuf> {

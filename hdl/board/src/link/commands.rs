@@ -1,6 +1,6 @@
 //! Holds a request's command words until its checksum is known.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Ram, Source, Storage};
 
 /// Stores every frame that arrives while it has `room`, and on `commit` gives the words between the frame's header and

@@ -1,7 +1,7 @@
 //! The frames' checksum.
 
-use rust_hdl::prelude::*;
 use uplift_primitives::constant;
+use uplift_primitives::prelude::*;
 
 /// What [`Crc32`] holds after a body and its checksum.
 pub const RESIDUE: u32 = 0xdebb_20e3;

@@ -7,8 +7,8 @@ mod reply;
 mod request;
 mod session;
 
-use rust_hdl::prelude::*;
 use uplift_command::format::{GRID_LANE_BITS, SAMPLE_BITS};
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Sink, Source, constant, emit};
 
 use crate::protocol::VERSION;

@@ -1,6 +1,6 @@
 //! Keeps the bytes of one of the core's outputs until the host has them.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Ram, Sink, Storage, constant};
 
 use crate::protocol::MAX_SAMPLE_BYTES;

@@ -1,6 +1,6 @@
 //! From a header and the recorded samples to the bytes of a reply.
 
-use rust_hdl::prelude::*;
+use uplift_primitives::prelude::*;
 use uplift_primitives::{Source, constant};
 
 use super::crc::Crc32;

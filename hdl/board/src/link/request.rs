@@ -1,7 +1,7 @@
 //! From the UART's bytes to the words of a request.
 
-use rust_hdl::prelude::*;
 use uplift_primitives::constant;
+use uplift_primitives::prelude::*;
 
 use super::crc::{Crc32, RESIDUE};
 use crate::protocol::{ESCAPE, ESCAPE_FLIP, FLAG};

@@ -1,7 +1,7 @@
 //! Decides what each intact request means.
 
-use rust_hdl::prelude::*;
 use uplift_primitives::constant;
+use uplift_primitives::prelude::*;
 
 use crate::protocol::COLLECT_CLOCKS;
 

@@ -6,9 +6,9 @@ use std::thread;
 use std::time::Duration;
 
 use serialport::{SerialPort, TTYPort};
-use uplift_board::protocol::{FrameReader, VERSION, frame};
 use uplift_command::{Build, Emit};
 use uplift_driver::{Capture, Commands, Device};
+use uplift_protocol::{FrameReader, VERSION, frame};
 use uplift_serial::Serial;
 
 const ACCEPTED_WITH_ROOM: u8 = 3;

@@ -23,7 +23,7 @@ fn is_word(c: char) -> bool {
 }
 
 /// The signals, constants and keywords in `code`.
-fn names(code: &str) -> impl Iterator<Item = &str> {
+pub fn names(code: &str) -> impl Iterator<Item = &str> {
     code.split(|c| !is_word(c)).filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_'))
 }
 
@@ -36,29 +36,29 @@ pub fn renamed(code: &str, old: &str, new: &str) -> String {
     code.split_inclusive(|c| !is_word(c)).map(piece).collect()
 }
 
-/// Reads trimmed lines up to and including the `end` of the block that they are in. `None` for any other syntax.
-pub fn parse<'a>(lines: &mut Peekable<impl Iterator<Item = &'a str>>) -> Option<Vec<Statement>> {
+/// Reads trimmed lines up to and including the `end` of the block that they are in. The error is a line of any other syntax.
+pub fn parse<'a>(lines: &mut Peekable<impl Iterator<Item = &'a str>>) -> Result<Vec<Statement>, &'a str> {
     let mut block = Vec::new();
     loop {
-        let line = lines.next()?;
+        let line = lines.next().ok_or("endmodule")?;
         let mut arms = Vec::new();
         if line == "end" {
-            return Some(block);
+            return Ok(block);
         } else if line.starts_with("case (") {
             while let Some(label) = lines.next().filter(|&label| label != "endcase") {
-                lines.next_if_eq(&"begin")?;
+                lines.next_if_eq(&"begin").ok_or(label)?;
                 arms.push((label.to_owned(), parse(lines)?));
             }
             block.push(Statement::Choice(Some(line.to_owned()), arms));
         } else if line.starts_with("if (") {
             let mut header = Some(line);
             while let Some(text) = header {
-                arms.push((text.strip_suffix(" begin")?.to_owned(), parse(lines)?));
+                arms.push((text.strip_suffix(" begin").ok_or(text)?.to_owned(), parse(lines)?));
                 header = lines.next_if(|next| next.starts_with("else "));
             }
             block.push(Statement::Choice(None, arms));
-        } else {
-            let (left, right) = line.split_once(" = ").filter(|_| line.ends_with(';'))?;
+        } else if !line.starts_with("//") {
+            let (left, right) = line.split_once(" = ").filter(|_| line.ends_with(';')).ok_or(line)?;
             block.push(Statement::Assign(left.to_owned(), right.to_owned()));
         }
     }

@@ -29,10 +29,17 @@ pub const COLLECT_CLOCKS: usize = 4096;
 pub const MAX_FRAME_BYTES: usize = 2 * MAX_UNSTUFFED_BYTES + 2;
 
 /// Stands before a [`FLAG`] or an [`ESCAPE`] inside a frame, which is then sent with [`ESCAPE_FLIP`] inverted.
-pub(crate) const ESCAPE: u8 = 0x7d;
-pub(crate) const ESCAPE_FLIP: u8 = 0x20;
-pub(crate) const REPLY_HEADER_BYTES: usize = 16;
-pub(crate) const CRC_BYTES: usize = 4;
+pub const ESCAPE: u8 = 0x7d;
+
+/// The bit that an escaped byte has inverted.
+pub const ESCAPE_FLIP: u8 = 0x20;
+
+/// The bytes of a reply before its samples.
+pub const REPLY_HEADER_BYTES: usize = 16;
+
+/// The bytes of a frame's CRC.
+pub const CRC_BYTES: usize = 4;
+
 const MAX_UNSTUFFED_BYTES: usize = REPLY_HEADER_BYTES + 2 * MAX_SAMPLE_BYTES + CRC_BYTES;
 
 /// From the host to the board.

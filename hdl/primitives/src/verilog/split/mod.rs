@@ -8,48 +8,54 @@ mod statement;
 
 use std::collections::BTreeSet;
 
+pub use statement::names;
 use statement::{Statement, Write, parse, print, renamed, slice, writes};
 
-const OPENING: &str = "    // Update code\n";
-const ALWAYS: &str = "always @(*)";
-const CLOSING: &str = "\n    end\n";
+use super::module::{Module, Signal};
 
-/// `module` with its block split, or `None` if it has no block from `#[hdl_gen]`.
-pub(crate) fn split(module: &str) -> Option<String> {
-    let (declarations, code) = module.split_once(OPENING)?;
-    let (before, code) = code.split_once(&format!("    {ALWAYS} begin\n"))?;
-    let (code, after) = code.split_at(code.find(CLOSING)? + CLOSING.len());
-    let mut declarations: Vec<String> = declarations.lines().map(str::to_owned).collect();
-    let block = name_each_value(parse(&mut code.lines().map(str::trim).peekable())?, &mut declarations)?;
+const ALWAYS: &str = "always @(*)";
+
+/// Splits the block that `#[hdl_gen]` has written. A leaf stays as it is.
+pub fn split(module: &mut Module) -> Result<(), String> {
+    if !module.is_generated {
+        return Ok(());
+    }
+    let unknown = |line: &str| format!("`{line}` is not a statement that can be split");
+    let mut lines = module.code.iter().map(|line| line.trim()).peekable();
+    let opening = lines.next().unwrap_or_default();
+    if opening != format!("{ALWAYS} begin") {
+        return Err(unknown(opening));
+    }
+    let block = name_each_value(parse(&mut lines).map_err(unknown)?, &mut module.signals)?;
 
     let writes = writes(&block);
-    let together = together(&writes, &declarations);
+    let together = together(&writes, &module.signals);
     let mut pieces = String::new();
     let mut done = together.clone();
     for target in writes.iter().map(|write| write.target).filter(|target| done.insert(target)) {
         match slice(&block, &[target].into()).as_slice() {
             [Statement::Assign(left, right)] if left == target => {
-                let line = register(&declarations, target)?;
-                declarations[line] = declarations[line].replacen("reg ", "wire ", 1);
-                pieces += &format!("    assign {left} = {right}\n");
+                variable(&mut module.signals, target)?.is_variable = false;
+                pieces += &format!("assign {left} = {right}\n");
             }
-            own => print(ALWAYS, own, 1, &mut pieces),
+            own => print(ALWAYS, own, 0, &mut pieces),
         }
     }
     if !together.is_empty() {
-        print(ALWAYS, &slice(&block, &together), 1, &mut pieces);
+        print(ALWAYS, &slice(&block, &together), 0, &mut pieces);
     }
-    Some(format!("{}\n{OPENING}{before}{pieces}{after}", declarations.join("\n")))
+    // What follows the block joins the streams of two children.
+    module.code = pieces.lines().chain(lines).map(str::to_owned).collect();
+    Ok(())
 }
 
-/// The line that declares the variable `name`.
-fn register(declarations: &[String], name: &str) -> Option<usize> {
-    let ending = format!(" {name};");
-    declarations.iter().position(|line| line.ends_with(&ending) && line.contains(" reg "))
+fn variable<'a>(signals: &'a mut [Signal], name: &str) -> Result<&'a mut Signal, String> {
+    let found = signals.iter_mut().find(|signal| signal.name == name && signal.is_variable);
+    found.ok_or_else(|| format!("{name} is assigned, but is an input or is linked to a child"))
 }
 
 /// Where a variable is read and later assigned again, gives its earlier value a name of its own.
-fn name_each_value(block: Vec<Statement>, declarations: &mut Vec<String>) -> Option<Vec<Statement>> {
+fn name_each_value(block: Vec<Statement>, signals: &mut Vec<Signal>) -> Result<Vec<Statement>, String> {
     let mut done: Vec<Statement> = Vec::new();
     let (mut written, mut read) = (BTreeSet::new(), BTreeSet::<String>::new());
     for mut statement in block {
@@ -57,8 +63,8 @@ fn name_each_value(block: Vec<Statement>, declarations: &mut Vec<String>) -> Opt
             writes(std::slice::from_ref(&statement)).iter().map(|w| w.target.to_owned()).collect();
         for target in targets.iter().filter(|target| read.remove(*target)) {
             let earlier = format!("{target}_was_{}", done.len());
-            let declaration = &declarations[register(declarations, target)?];
-            declarations.push(renamed(declaration, target, &earlier).replacen("output reg ", "reg ", 1));
+            let copy = Signal { direction: None, name: earlier.clone(), ..variable(signals, target)?.clone() };
+            signals.push(copy);
             done.iter_mut().for_each(|statement| statement.rename(target, &earlier));
             match &mut statement {
                 Statement::Assign(left, right) if left == target => *right = renamed(right, target, &earlier),
@@ -72,11 +78,11 @@ fn name_each_value(block: Vec<Statement>, declarations: &mut Vec<String>) -> Opt
         }
         done.push(statement);
     }
-    Some(done)
+    Ok(done)
 }
 
 /// The variables that share one block.
-fn together<'a>(writes: &[Write<'a>], declarations: &[String]) -> BTreeSet<&'a str> {
+fn together<'a>(writes: &[Write<'a>], signals: &[Signal]) -> BTreeSet<&'a str> {
     let mut together = BTreeSet::new();
     let mut read = BTreeSet::new();
     for write in writes {
@@ -88,8 +94,7 @@ fn together<'a>(writes: &[Write<'a>], declarations: &[String]) -> BTreeSet<&'a s
             }
         }
     }
-    let variables = declarations.iter().filter(|line| !line.contains("localparam"));
-    let signals: BTreeSet<_> = variables.filter_map(|line| line.strip_suffix(';')?.rsplit(' ').next()).collect();
+    let signals: BTreeSet<_> = signals.iter().map(|signal| signal.name.as_str()).collect();
     for target in writes.iter().map(|write| write.target).collect::<BTreeSet<_>>() {
         let own: Vec<_> = writes.iter().filter(|write| write.target == target).collect();
         let mut inputs = own.iter().flat_map(|write| &write.reads).filter(|(name, _)| *name != target);
@@ -108,19 +113,30 @@ mod tests {
     use super::*;
 
     /// The pieces of a block with these lines, without the indentation.
+    fn try_pieces(code: &str) -> Result<String, String> {
+        let signals = "input wire a;\noutput reg x;\noutput reg y;\nreg [3:0] t;\nreg r_d;";
+        let text = format!("a,x,y);\n{signals}\n// Update code\n{ALWAYS} begin\n{}\nend", code.replace('|', "\n"));
+        let mut module = Module::parse(&text)?;
+        split(&mut module)?;
+        let text = module.print("m", &Default::default());
+        Ok(text.lines().skip(2).map(str::trim).collect::<Vec<_>>().join("|").replace("|endmodule", ""))
+    }
+
     fn pieces(code: &str) -> String {
-        let ports =
-            "module m;\n    input wire a;\n    output reg x;\n    output reg y;\n    reg [3:0] t;\n    reg r_d;\n";
-        let code: String = code.split('|').map(|line| format!("        {line}\n")).collect();
-        let module = split(&format!("{ports}{OPENING}    {ALWAYS} begin\n{code}    end\n")).unwrap();
-        module.lines().skip(2).map(str::trim).collect::<Vec<_>>().join("|")
+        try_pieces(code).unwrap()
+    }
+
+    #[test]
+    fn what_cannot_be_split_is_an_error() {
+        assert!(try_pieces("x = a;|for (;;) begin|end").unwrap_err().contains("`for (;;) begin`"));
+        assert!(try_pieces("a = 1;").unwrap_err().starts_with("a is assigned"));
     }
 
     #[test]
     fn each_value_of_a_reused_local_gets_a_wire() {
         assert_eq!(
             pieces("t = a;|x = t;|t = t + 4'ha;|y = t;"),
-            "output wire x;|output wire y;|wire [3:0] t;|reg r_d;|wire [3:0] t_was_2;|// Update code|\
+            "output wire x,|output wire y|);|wire [3:0] t;|reg r_d;|wire [3:0] t_was_2;|\
              assign t_was_2 = a;|assign x = t_was_2;|assign t = t_was_2 + 4'ha;|assign y = t;"
         );
     }
@@ -138,7 +154,7 @@ mod tests {
     #[test]
     fn a_read_before_the_last_write_stays_in_order() {
         for code in ["x = 0;|t = 0;|if (a) begin|x = t;|t = 1;|end", "x = t;|t = a;"] {
-            assert!(pieces(code).ends_with(&format!("code|{ALWAYS} begin|{code}|end")));
+            assert!(pieces(code).ends_with(&format!("r_d;|{ALWAYS} begin|{code}|end")));
         }
     }
 }
