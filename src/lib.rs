@@ -107,10 +107,10 @@ pub mod lte {
     //! ```
 
     pub use uplift_lte::{
-        Bits, Cell, Channel, Cluster, CodewordBits, Complex64, CoverOrder, CyclicPrefix, DmrsTable, Grid, InitialGrant,
-        Invalid, LayerCovers, Modulation, ParseBitsError, Pucch, PucchConfig, PucchFormat, PucchScheme, Pusch,
-        PuschScheme, Refusal, Srs, Subframe, SubframeKind, Transmission, TransportBlock, Uci, UciFloor, WalshPattern,
-        WalshSubsets, legal_widths, transport_block_size,
+        Bits, Cell, Channel, Cluster, CodewordBits, Complex64, CoverOrder, CyclicPrefix, DmrsTable, Grid, Hopping,
+        HoppingMode, InitialGrant, Invalid, LayerCovers, McsTable, Modulation, ParseBitsError, Pucch, PucchConfig,
+        PucchFormat, PucchScheme, Pusch, PuschConfig, PuschScheme, Refusal, Srs, Subframe, SubframeKind, Transmission,
+        TransportBlock, Uci, UciFloor, VirtualId, WalshPattern, WalshSubsets, legal_widths, transport_block_size,
     };
 }
 

@@ -9,6 +9,8 @@ pub struct Build {
     ports: usize,
     max_prb: usize,
     waveform: bool,
+    /// Not an option: only a core from before 256QAM lacks it.
+    qam256: bool,
 }
 
 /// Options that no core has.
@@ -28,7 +30,7 @@ pub enum BuildError {
 
 impl Default for Build {
     fn default() -> Self {
-        Self { ports: MAX_PORTS, max_prb: 100, waveform: true }
+        Self { ports: MAX_PORTS, max_prb: 100, waveform: true, qam256: true }
     }
 }
 
@@ -42,7 +44,7 @@ impl Build {
         if ![6, 15, 25, 50, 75, 100].contains(&max_prb) {
             return Err(BuildError::Width(max_prb));
         }
-        Ok(Self { ports, max_prb, waveform })
+        Ok(Self { ports, max_prb, waveform, qam256: true })
     }
 
     /// Reads the core's `capabilities` word.
@@ -51,13 +53,22 @@ impl Build {
         if word.version < VERSION {
             return Err(BuildError::Version(word.version));
         }
-        Self::new(word.ports as usize, word.blocks as usize, word.waveform != 0)
+        let build = Self::new(word.ports as usize, word.blocks as usize, word.waveform != 0)?;
+        Ok(Self { qam256: word.qam256 != 0, ..build })
     }
 
     /// The `capabilities` word of a core with these options.
     pub fn encode(self) -> u32 {
         let (ports, blocks) = (self.ports as u32, self.max_prb as u32);
-        Capabilities { version: VERSION, ports, blocks, waveform: self.waveform.into(), reserved: 0 }.pack()
+        Capabilities {
+            version: VERSION,
+            ports,
+            blocks,
+            waveform: self.waveform.into(),
+            qam256: self.qam256.into(),
+            ..Capabilities::default()
+        }
+        .pack()
     }
 
     /// Antenna ports.
@@ -73,6 +84,11 @@ impl Build {
     /// Whether the core has SC-FDMA modulation.
     pub fn waveform(self) -> bool {
         self.waveform
+    }
+
+    /// Whether the core has 256QAM. Every core that this version builds does, but a board may hold an older one.
+    pub fn qam256(self) -> bool {
+        self.qam256
     }
 
     /// The largest IFFT: the one that the widest band needs.

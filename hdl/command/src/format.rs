@@ -28,9 +28,12 @@ pub const WAVEFORM_RMS_LIMIT: f64 = 1.25;
 
 /// A run's value on the grid is `point * amplitude * AMPLITUDE_UNIT * 2^-shift`, summed by the DFT if it has one.
 ///
-/// `point` is 8 for a sequence, and on each axis ±4 for QPSK, ±2 or ±6 for 16QAM and ±1 to ±7 for 64QAM. The odd factor
-/// is the gain of the core's CORDIC rotator.
+/// `point` is 8 for a sequence, and on each axis ±4 for QPSK, ±2 or ±6 for 16QAM, ±1 to ±7 for 64QAM and ±0.5 to ±7.5
+/// for 256QAM. The odd factor is the gain of the core's CORDIC rotator.
 pub const AMPLITUDE_UNIT: f64 = 1.646_760_25 / 2048.0;
 
-/// The largest `amplitude` at which no point of any modulation is clipped, whatever its phase.
+/// The largest `amplitude` at which no point of a sequence or of QPSK to 64QAM is clipped, whatever its phase.
 pub const MAX_AMPLITUDE: u16 = 64_000;
+
+/// The same for 256QAM, whose corners lie further out than those of 64QAM by 7.5 to 7.
+pub const MAX_AMPLITUDE_256QAM: u16 = 59_700;

@@ -1,6 +1,6 @@
 //! The command that adds values to a symbol.
 
-use crate::format::{AMPLITUDE_UNIT, MAX_AMPLITUDE};
+use crate::format::{AMPLITUDE_UNIT, MAX_AMPLITUDE, MAX_AMPLITUDE_256QAM};
 use crate::word::{self, Chirp, Cluster, QamHead, Ramp, Route, SequenceHead, Weight};
 use crate::{BLOCK, MAX_PORTS};
 
@@ -13,6 +13,8 @@ pub enum Modulation {
     Qam16 = 2,
     /// 6 bits a symbol.
     Qam64 = 3,
+    /// 8 bits a symbol.
+    Qam256 = 4,
 }
 
 impl Modulation {
@@ -21,12 +23,13 @@ impl Modulation {
         2 * self as usize
     }
 
-    /// The mean power of the integer points that [`AMPLITUDE_UNIT`] lists.
+    /// The mean power of the points that [`AMPLITUDE_UNIT`] lists.
     fn power(self) -> f64 {
         match self {
             Self::Qpsk => 32.0,
             Self::Qam16 => 40.0,
             Self::Qam64 => 42.0,
+            Self::Qam256 => 42.5,
         }
     }
 }
@@ -82,7 +85,9 @@ impl Level {
             Source::Table { .. } | Source::ZadoffChu { .. } => 8.0,
         };
         let amplitude = rms / (unscaled * AMPLITUDE_UNIT);
-        let shift = ((f64::from(MAX_AMPLITUDE) / amplitude) as u64).ilog2().min(31);
+        let is_256qam = matches!(source, Source::Qam { modulation: Modulation::Qam256, .. });
+        let largest = if is_256qam { MAX_AMPLITUDE_256QAM } else { MAX_AMPLITUDE };
+        let shift = ((f64::from(largest) / amplitude) as u64).ilog2().min(31);
         Some(Self { amplitude: (amplitude * (1_u64 << shift) as f64).round() as u16, shift: shift as u8 })
     }
 }

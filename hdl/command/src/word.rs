@@ -16,7 +16,7 @@ macro_rules! words {
             QamHead {
                 /// Length in blocks of 12: 2^a 3^b 5^c
                 blocks: 7,
-                /// 1 QPSK, 2 16QAM, 3 64QAM
+                /// 1 QPSK, 2 16QAM, 3 64QAM, 4 256QAM
                 modulation: 3,
                 /// Symbol n is payload symbol (n + time_shift) mod 12: 0..11. One block of QPSK only
                 time_shift: 4,
@@ -149,7 +149,11 @@ macro_rules! words {
                 /// The waveform stage is present
                 waveform: 1,
                 /// Ignore
-                reserved: 13,
+                unused: 2,
+                /// QAM runs can be 256QAM
+                qam256: 1,
+                /// Ignore
+                reserved: 10,
             }
         }
     };

@@ -139,7 +139,7 @@ impl Logic for Check {
             self.bad_value.d.next = !self.route.val().stride.any()
                 || self.remaining_shift.val().get_bit(5)
                 || !self.qam.val().modulation.any()
-                || (self.qam.val().modulation & 4).any()
+                || ((self.qam.val().modulation & 4).any() && (self.qam.val().modulation & 3).any())
                 || (self.qam.val().time_shift & 12) == 12
                 || ((self.qam.val().time_shift.any() || self.qam.val().flip.any())
                     && (self.qam.val().blocks != 1 || self.qam.val().modulation != 1));

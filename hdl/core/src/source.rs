@@ -15,6 +15,18 @@ const LATENCY: usize = Qam::LATENCY + 2 + Cordic::LATENCY + 1;
 
 const _: () = assert!(Qam::LATENCY == Phase::LATENCY);
 
+/// Odd multiples of the unit. They take adders, since the core has no multiplier to spare.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+struct Multiples {
+    three: Bits<20>,
+    five: Bits<20>,
+    seven: Bits<20>,
+    nine: Bits<20>,
+    eleven: Bits<20>,
+    thirteen: Bits<20>,
+    fifteen: Bits<20>,
+}
+
 /// One value for each step. QAM symbols and sequences share the rotator, which applies covers and cyclic shifts alike.
 #[derive(LogicBlock)]
 pub(crate) struct ValueSource {
@@ -32,11 +44,10 @@ pub(crate) struct ValueSource {
     weight: Signal<Local, Weight>,
     qam: Qam,
     phase: Phase,
-    /// The amplitude times the modulation's step, and its odd multiples.
-    unit: DFF<Bits<19>>,
-    three: DFF<Bits<19>>,
-    five: DFF<Bits<19>>,
-    seven: DFF<Bits<19>>,
+    /// The amplitude times the modulation's step, with one bit below the point.
+    unit: DFF<Bits<20>>,
+    /// Its odd multiples. The last are ready three clocks after `load`, and the first point needs them after five.
+    multiples: DFF<Multiples>,
     /// The point, turned by the angle's whole quarters.
     quadrant: DFF<Point>,
     half_turned: Signal<Local, Point>,
@@ -70,9 +81,7 @@ impl Default for ValueSource {
             qam: Default::default(),
             phase: Default::default(),
             unit: Default::default(),
-            three: Default::default(),
-            five: Default::default(),
-            seven: Default::default(),
+            multiples: Default::default(),
             quadrant: Default::default(),
             half_turned: Default::default(),
             parts: Default::default(),
@@ -92,7 +101,7 @@ impl Default for ValueSource {
 impl Logic for ValueSource {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, unit, three, five, seven, quadrant, value, overflow);
+        dff_setup!(self, clock, unit, multiples, quadrant, value, overflow);
         clock!(self, clock, qam, phase, rest_of_angle, cordic, valid, queue);
         self.head.next = self.command.val().head.into();
         self.weight.next = self.command.val().weight.into();
@@ -115,24 +124,27 @@ impl Logic for ValueSource {
         self.phase.load.next = self.load.val();
         self.phase.step.next = self.step.val();
 
-        // Steps of 8, 4, 2 and 1 give every modulation about the same peak.
+        // Steps of 8, 4, 2, 1 and 1/2 give a sequence and every modulation about the same peak.
         if self.load.val() {
-            self.unit.d.next = (bit_cast::<19, 16>(self.weight.val().amplitude) << 3)
-                >> bit_cast::<2, 3>(self.qam.head.val().modulation);
+            self.unit.d.next = (bit_cast::<20, 16>(self.weight.val().amplitude) << 4) >> self.qam.head.val().modulation;
         }
-        self.three.d.next = (self.unit.q.val() << 1) + self.unit.q.val();
-        self.five.d.next = (self.unit.q.val() << 2) + self.unit.q.val();
-        self.seven.d.next = (self.unit.q.val() << 2) + self.three.q.val();
+        self.multiples.d.next.three = (self.unit.q.val() << 1) + self.unit.q.val();
+        self.multiples.d.next.five = (self.unit.q.val() << 2) + self.unit.q.val();
+        self.multiples.d.next.seven = (self.unit.q.val() << 2) + self.multiples.q.val().three;
+        self.multiples.d.next.nine = (self.unit.q.val() << 3) + self.unit.q.val();
+        self.multiples.d.next.eleven = (self.unit.q.val() << 3) + self.multiples.q.val().three;
+        self.multiples.d.next.thirteen = (self.unit.q.val() << 3) + self.multiples.q.val().five;
+        self.multiples.d.next.fifteen = (self.unit.q.val() << 4) - self.unit.q.val();
 
-        // Bit 3 of an axis is its sign.
+        // Bit 4 of an axis is its sign.
         self.half_turned.next = self.qam.point.val();
         if self.phase.angle.val().get_bit(17) {
-            self.half_turned.next.i = self.qam.point.val().i ^ 8;
-            self.half_turned.next.q = self.qam.point.val().q ^ 8;
+            self.half_turned.next.i = self.qam.point.val().i ^ 16;
+            self.half_turned.next.q = self.qam.point.val().q ^ 16;
         }
         self.quadrant.d.next = self.half_turned.val();
         if self.phase.angle.val().get_bit(16) {
-            self.quadrant.d.next.i = self.half_turned.val().q ^ 8;
+            self.quadrant.d.next.i = self.half_turned.val().q ^ 16;
             self.quadrant.d.next.q = self.half_turned.val().i;
         }
         self.parts[0].axis.next = self.quadrant.q.val().i.into();
@@ -140,9 +152,7 @@ impl Logic for ValueSource {
         for i in 0..2 {
             self.parts[i].clock.next = self.clock.val();
             self.parts[i].one.next = self.unit.q.val();
-            self.parts[i].three.next = self.three.q.val();
-            self.parts[i].five.next = self.five.q.val();
-            self.parts[i].seven.next = self.seven.q.val();
+            self.parts[i].multiples.next = self.multiples.q.val();
         }
         self.rest_of_angle.enable.next = true;
         self.rest_of_angle.d.next = self.phase.angle.val().get_bits::<16>(0);
@@ -172,12 +182,11 @@ impl Logic for ValueSource {
 struct Part {
     pub clock: Signal<In, Clock>,
     pub axis: Signal<In, Axis>,
-    pub one: Signal<In, Bits<19>>,
-    pub three: Signal<In, Bits<19>>,
-    pub five: Signal<In, Bits<19>>,
-    pub seven: Signal<In, Bits<19>>,
+    pub one: Signal<In, Bits<20>>,
+    pub multiples: Signal<In, Multiples>,
     pub value: Signal<Out, Bits<19>>,
-    magnitude: Signal<Local, Bits<19>>,
+    magnitude: Signal<Local, Bits<20>>,
+    scaled: Signal<Local, Bits<19>>,
     held: DFF<Bits<19>>,
 }
 
@@ -187,17 +196,22 @@ impl Logic for Part {
         dff_setup!(self, clock, held);
         match self.axis.val().odd.index() {
             0 => self.magnitude.next = self.one.val(),
-            1 => self.magnitude.next = self.three.val(),
-            2 => self.magnitude.next = self.five.val(),
-            _ => self.magnitude.next = self.seven.val(),
+            1 => self.magnitude.next = self.multiples.val().three,
+            2 => self.magnitude.next = self.multiples.val().five,
+            3 => self.magnitude.next = self.multiples.val().seven,
+            4 => self.magnitude.next = self.multiples.val().nine,
+            5 => self.magnitude.next = self.multiples.val().eleven,
+            6 => self.magnitude.next = self.multiples.val().thirteen,
+            _ => self.magnitude.next = self.multiples.val().fifteen,
         }
+        self.scaled.next = bit_cast::<19, 20>(self.magnitude.val() >> 4);
         // Inverting the bits mirrors the value about -1/2, which is less than the shift has just dropped.
         if !self.axis.val().present {
             self.held.d.next = 0.into();
         } else if self.axis.val().negative {
-            self.held.d.next = !(self.magnitude.val() >> 3);
+            self.held.d.next = !self.scaled.val();
         } else {
-            self.held.d.next = self.magnitude.val() >> 3;
+            self.held.d.next = self.scaled.val();
         }
         self.value.next = self.held.q.val();
     }

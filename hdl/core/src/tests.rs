@@ -45,16 +45,17 @@ fn qam_points_are_those_of_the_standard() {
     let mut sim = simulate(Qam::default(), &[]);
     let mut points = |modulation, time_shift, word, count| {
         hold(&mut sim, &[("head", QamHead { modulation, time_shift, ..QamHead::default() }.pack()), ("word", word)]);
-        let level = |axis: i64| (2 * (axis & 3) + 1) * (axis >> 2 & 1) * if axis < 0 { -1 } else { 1 };
-        let seen = steps(&mut sim, count, ["point[3:0]", "point[7:4]"], Qam::LATENCY);
+        let level = |axis: i64| (2 * (axis & 7) + 1) * (axis >> 3 & 1) * if axis < 0 { -1 } else { 1 };
+        let seen = steps(&mut sim, count, ["point[4:0]", "point[9:5]"], Qam::LATENCY);
         seen.into_iter().map(|point| point.map(level)).collect::<Vec<_>>()
     };
-    // TS 36.211 tables 7.1.2-1, 7.1.3-1 and 7.1.4-1. The sixth 64QAM symbol spans two words.
+    // TS 36.211 tables 7.1.2-1 to 7.1.5-1. The sixth 64QAM symbol spans two words.
     assert_eq!(points(1, 0, 0x1b00_0000, 4), [[1, 1], [1, -1], [-1, 1], [-1, -1]]);
     assert_eq!(points(2, 0, 0x016b_0000, 4), [[1, 1], [1, 3], [3, -1], [-3, 3]]);
     let sextets =
         [0b000000, 0b000111, 0b011010, 0b101100, 0b111111].iter().fold(0, |word, bits| word << 6 | bits) << 2 | 0b10;
     assert_eq!(points(3, 0, sextets, 6), [[3, 3], [1, 7], [7, -3], [-5, 5], [-7, -7], [-3, 3]]);
+    assert_eq!(points(4, 0, 0x0003_68ff, 5), [[5, 5], [7, 7], [13, -5], [-15, -15], [5, 5]]);
     assert_eq!(points(1, 11, 0x4000_0300, 3), [[-1, -1], [1, -1], [1, 1]]);
     assert_eq!(points(0, 0, u32::MAX, 2), [[1, 0]; 2]);
 }

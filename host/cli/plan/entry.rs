@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use uplift_coding::{CodewordLayout, PucchLayout, PuschLayout, UciKind};
 use uplift_control::{Decision, Payload};
-use uplift_lte::{Cell, ChannelRef, Cluster, Pucch, PucchFormat, Pusch, Srs, Transmission};
+use uplift_lte::{Cell, ChannelRef, Cluster, Hopping, Pucch, PucchFormat, Pusch, Srs, Transmission};
 use uplift_scenario::{PlannedSubframe, Scenario};
 
 use crate::input::CarrierName;
@@ -37,6 +37,8 @@ pub struct Reason {
 pub struct Sent {
     #[serde(flatten)]
     pub channel: ChannelPlan,
+    /// The UE's gain and the transmission's own together.
+    pub gain_db: f64,
     pub non_standard: Vec<String>,
 }
 
@@ -83,7 +85,9 @@ pub struct Coding {
 
 #[derive(Serialize)]
 pub struct PuschPlan {
+    /// As granted.
     pub prbs: Vec<Prbs>,
+    pub hopping: Option<HoppingPlan>,
     pub ports: usize,
     pub layers: usize,
     pub pmi: usize,
@@ -91,6 +95,15 @@ pub struct PuschPlan {
     pub shortened: bool,
     pub tb: Vec<BlockPlan>,
     pub uci: Vec<UciPlan>,
+}
+
+#[derive(Serialize)]
+pub struct HoppingPlan {
+    #[serde(rename = "type")]
+    pub kind: usize,
+    pub tx_number: usize,
+    /// Of each slot.
+    pub prbs: Vec<Prbs>,
 }
 
 #[derive(Serialize)]
@@ -127,6 +140,7 @@ pub struct UciPlan {
 pub struct SrsPlan {
     pub symbol: usize,
     pub prbs: Prbs,
+    pub combs: usize,
     pub comb: usize,
     pub cyclic_shift: usize,
     pub ports: usize,
@@ -175,10 +189,12 @@ impl Sent {
     fn new(cell: &Cell, tti: u64, sent: &Transmission, payload: Option<Payload>) -> anyhow::Result<Self> {
         let channel = match sent.channel.view() {
             ChannelRef::Pucch(pucch) => ChannelPlan::Pucch(PucchPlan::new(cell, pucch, payload)),
-            ChannelRef::Pusch(pusch) => ChannelPlan::Pusch(PuschPlan::new(pusch, &PuschLayout::new(cell, pusch)?)),
+            ChannelRef::Pusch(pusch) => {
+                ChannelPlan::Pusch(PuschPlan::new(cell, tti, pusch, &PuschLayout::new(cell, pusch)?))
+            }
             ChannelRef::Srs(srs) => ChannelPlan::Srs(SrsPlan::new(cell, tti, srs)),
         };
-        Ok(Self { channel, non_standard: sent.schemes() })
+        Ok(Self { channel, gain_db: sent.gain_db, non_standard: sent.schemes() })
     }
 }
 
@@ -208,7 +224,7 @@ impl PucchPlan {
 }
 
 impl PuschPlan {
-    fn new(pusch: &Pusch, layout: &PuschLayout) -> Self {
+    fn new(cell: &Cell, tti: u64, pusch: &Pusch, layout: &PuschLayout) -> Self {
         let Pusch { ports, layers, pmi, cyclic_shift, shortened, .. } = *pusch;
         let block = |(block, codeword): (&uplift_lte::TransportBlock, &CodewordLayout)| BlockPlan {
             mcs: block.mcs,
@@ -223,7 +239,22 @@ impl PuschPlan {
         };
         let tb = pusch.tb.iter().zip(layout.codewords()).map(block).collect();
         let uci = UciKind::ALL.into_iter().filter_map(|kind| UciPlan::new(pusch, layout, kind)).collect();
-        Self { prbs: pusch.clusters().map(prbs).collect(), ports, layers, pmi, cyclic_shift, shortened, tb, uci }
+        let hopping = pusch.hopping.map(|hopping| HoppingPlan {
+            kind: if hopping == Hopping::Pattern { 2 } else { 1 },
+            tx_number: pusch.tx_number,
+            prbs: pusch.slot_clusters(cell, tti).map(|(_, cluster)| prbs(cluster)).collect(),
+        });
+        Self {
+            prbs: pusch.clusters().map(prbs).collect(),
+            hopping,
+            ports,
+            layers,
+            pmi,
+            cyclic_shift,
+            shortened,
+            tb,
+            uci,
+        }
     }
 }
 
@@ -246,7 +277,14 @@ impl UciPlan {
 
 impl SrsPlan {
     fn new(cell: &Cell, tti: u64, srs: &Srs) -> Self {
-        let Srs { comb, cyclic_shift, ports, .. } = *srs;
-        Self { symbol: srs.pilot(cell, tti, 0).symbol, prbs: prbs(srs.prbs(cell, tti)), comb, cyclic_shift, ports }
+        let Srs { combs, comb, cyclic_shift, ports, .. } = *srs;
+        Self {
+            symbol: srs.pilot(cell, tti, 0).symbol,
+            prbs: prbs(srs.prbs(cell, tti)),
+            combs,
+            comb,
+            cyclic_shift,
+            ports,
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! A plan in words.
 
 use super::entry::{
-    BlockPlan, ChannelPlan, Coding, PayloadPlan, Prbs, PucchPlan, PuschPlan, Reason, Sent, SrsPlan, UciPlan, UePlan,
+    BlockPlan, ChannelPlan, Coding, HoppingPlan, PayloadPlan, Prbs, PucchPlan, PuschPlan, Reason, Sent, SrsPlan,
+    UciPlan, UePlan,
 };
 use super::{CarrierPlan, Plan};
 use crate::console::{self, count, outln};
@@ -34,14 +35,15 @@ fn lines(tti: u64, ue: &UePlan) -> Vec<String> {
     let carrier = if ue.carrier == CarrierName::Secondary { ", secondary cell" } else { "" };
     let mut lines = vec![format!("tti {tti}, {}{gain}{carrier}", ue_name(ue.rnti))];
     lines.extend(ue.decisions.iter().map(reason));
-    for Sent { channel, non_standard } in &ue.transmissions {
+    for Sent { channel, gain_db, non_standard } in &ue.transmissions {
         let (head, mut details) = match channel {
             ChannelPlan::Pucch(plan) => pucch(plan),
             ChannelPlan::Pusch(plan) => pusch(plan),
             ChannelPlan::Srs(plan) => (srs(plan), Vec::new()),
         };
         details.extend(non_standard.iter().map(|scheme| format!("NON-STANDARD: {scheme}")));
-        lines.push(format!("  {head}"));
+        let own_gain = if *gain_db == ue.gain_db { String::new() } else { format!(", at {gain_db:+.1} dB") };
+        lines.push(format!("  {head}{own_gain}"));
         lines.extend(details.iter().map(|detail| format!("    {detail}")));
     }
     if ue.transmissions.is_empty() {
@@ -91,9 +93,16 @@ fn pusch(plan: &PuschPlan) -> (String, Vec<String>) {
         plan.cyclic_shift,
         shortened(plan.shortened),
     );
-    (
-        head,
-        plan.tb.iter().enumerate().map(block).chain(plan.uci.iter().map(|field| uci(field, plan.tb.len()))).collect(),
+    let details = plan.hopping.iter().map(hopping).chain(plan.tb.iter().enumerate().map(block));
+    (head, details.chain(plan.uci.iter().map(|field| uci(field, plan.tb.len()))).collect())
+}
+
+fn hopping(plan: &HoppingPlan) -> String {
+    let HoppingPlan { kind, tx_number, .. } = plan;
+    let clause = if *kind == 1 { "TS 36.213 8.4.1" } else { "TS 36.211 5.3.4" };
+    format!(
+        "type {kind} hopping with CURRENT_TX_NB = {tx_number} puts it on PRB {} [{clause}]",
+        prbs(&plan.prbs, " then ")
     )
 }
 
@@ -123,7 +132,8 @@ fn uci(plan: &UciPlan, blocks: usize) -> String {
 fn srs(plan: &SrsPlan) -> String {
     let SrsPlan { symbol, comb, cyclic_shift, ports, .. } = plan;
     let (band, ports) = (prbs(&[plan.prbs], ""), count(ports, "port"));
-    format!("SRS in symbol {symbol} on PRB {band}, comb {comb}, cyclic shift {cyclic_shift}, {ports}")
+    let of_four = if plan.combs == 4 { " of 4" } else { "" };
+    format!("SRS in symbol {symbol} on PRB {band}, comb {comb}{of_four}, cyclic shift {cyclic_shift}, {ports}")
 }
 
 fn coding(Coding { code, coded_bits, code_rate }: &Coding) -> String {

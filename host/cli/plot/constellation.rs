@@ -119,8 +119,8 @@ impl Reader<'_> {
         let on_port = |layer| (0..pusch.ports).find_map(|port| Some((port, pusch.precoder(port, layer)?)));
         let mut points = Vec::new();
         for (port, phase) in pusch.codeword_layers(codeword).filter_map(on_port) {
-            for symbol in pusch.data_symbol_indices(self.cell.cp) {
-                points.extend(self.inverse_dft(self.values(port, symbol, pusch.allocation(), phase)));
+            for (symbol, subcarriers) in pusch.data_symbol_places(self.cell, self.tti) {
+                points.extend(self.inverse_dft(self.values(port, symbol, subcarriers, phase)));
             }
         }
         points

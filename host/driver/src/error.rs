@@ -33,6 +33,9 @@ pub enum Error {
     /// A waveform from a core that was built without SC-FDMA modulation.
     #[error("this core was built without the waveform stage: it gives only the grid")]
     NoWaveform,
+    /// 256QAM from a core that is older than that modulation.
+    #[error("this core has no 256QAM: build it again with this version of Uplift, or use an MCS of at most 22")]
+    No256Qam,
     /// The device does not describe a core that this driver knows.
     #[error(transparent)]
     Capabilities(#[from] BuildError),
@@ -58,6 +61,6 @@ pub enum Error {
 impl Error {
     /// Whether the request was at fault, and not the core or the way to it.
     pub fn is_refusal(&self) -> bool {
-        matches!(self, Self::Invalid(_) | Self::Ports { .. } | Self::Width { .. } | Self::NoWaveform)
+        matches!(self, Self::Invalid(_) | Self::Ports { .. } | Self::Width { .. } | Self::NoWaveform | Self::No256Qam)
     }
 }

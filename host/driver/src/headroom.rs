@@ -133,6 +133,7 @@ impl Load {
 fn ifft_crest(channel: &Channel) -> f64 {
     match channel {
         Channel::Pusch(pusch) if pusch.scheme.distributed_spacing > 1 => 12.0,
+        Channel::Srs(srs) if srs.combs == 4 => 12.0,
         _ => 8.0,
     }
 }
@@ -148,6 +149,7 @@ pub(crate) fn qam_power(channel: &Channel) -> Option<f64> {
                 ModulationOrder::Two => 1.0,
                 ModulationOrder::Four => 18.0 / 10.0,
                 ModulationOrder::Six => 98.0 / 42.0,
+                ModulationOrder::Eight => 450.0 / 170.0,
             })
         }
         ChannelRef::Srs(_) => None,
@@ -161,11 +163,11 @@ fn occupancy(cell: &Cell, tti: u64, transmission: &Transmission) -> (u128, usize
         ChannelRef::Pucch(pucch) => (pucch.prbs(cell).fold(0, with), SUBCARRIERS_PER_PRB * pucch.n_prb),
         ChannelRef::Pusch(pusch) => {
             let spread = |prbs: Cluster| Cluster::new(prbs.first, prbs.count * pusch.scheme.distributed_spacing);
-            (pusch.clusters().map(spread).fold(0, with), pusch.subcarriers())
+            (pusch.slot_clusters(cell, tti).map(|(_, prbs)| spread(prbs)).fold(0, with), pusch.subcarriers())
         }
         ChannelRef::Srs(srs) => {
             let prbs = srs.prbs(cell, tti);
-            (with(0, prbs), SUBCARRIERS_PER_PRB * prbs.count / 2)
+            (with(0, prbs), SUBCARRIERS_PER_PRB * prbs.count / srs.combs)
         }
     }
 }

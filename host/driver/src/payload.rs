@@ -15,6 +15,7 @@ pub(crate) fn push_alternate(bytes: &[u8], modulation: Modulation, layer: usize,
         ModulationOrder::Two => push_layer::<2>(bytes, layer, words),
         ModulationOrder::Four => push_layer::<4>(bytes, layer, words),
         ModulationOrder::Six => push_layer::<6>(bytes, layer, words),
+        ModulationOrder::Eight => push_layer::<8>(bytes, layer, words),
     }
 }
 
@@ -71,9 +72,9 @@ mod tests {
 
         #[test]
         fn a_layer_is_every_second_symbol(
-            data in proptest::collection::vec(any::<u8>(), 18 * 9),
+            data in proptest::collection::vec(any::<u8>(), 24 * 9),
             prbs in 1..=9_usize,
-            modulation in proptest::sample::select(&[Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64]),
+            modulation in proptest::sample::select(&[Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64, Modulation::Qam256]),
             layer in 0..2_usize,
         ) {
             let order = modulation.bits();

@@ -82,8 +82,8 @@ impl RunWriter<'_> {
         let (modulation, layers) = (pusch.modulation(codeword), pusch.codeword_layers(codeword));
         let source = Source::Qam { modulation: constellation(modulation), time_shift: 0, flip: false };
         let columns = bits.as_bytes().chunks(pusch.subcarriers() * modulation.bits() * layers.len() / 8);
-        for (symbol, column) in pusch.data_symbol_indices(self.cell.cp).zip(columns) {
-            self.run(symbol, pusch.allocation(), ports, source, Phase::ZERO);
+        for ((symbol, subcarriers), column) in pusch.data_symbol_places(self.cell, self.tti).zip(columns) {
+            self.run(symbol, subcarriers, ports, source, Phase::ZERO);
             match layers.len() {
                 1 => payload::push_all(column, &mut self.symbols[symbol]),
                 _ => payload::push_alternate(column, modulation, layer - layers.start, &mut self.symbols[symbol]),
@@ -133,6 +133,7 @@ fn constellation(modulation: Modulation) -> uplift_command::Modulation {
         ModulationOrder::Two => uplift_command::Modulation::Qpsk,
         ModulationOrder::Four => uplift_command::Modulation::Qam16,
         ModulationOrder::Six => uplift_command::Modulation::Qam64,
+        ModulationOrder::Eight => uplift_command::Modulation::Qam256,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use uplift_coding::Encoder;
 use uplift_command::{Build, Emit, Waveform};
-use uplift_lte::{Cell, Subframe};
+use uplift_lte::{Cell, Channel, Modulation, Subframe};
 
 use crate::dither::Dither;
 use crate::headroom::{Load, SAMPLE_LIMIT};
@@ -82,6 +82,7 @@ impl Translator {
     pub(crate) fn headroom(&mut self, subframe: &Subframe) -> Result<Headroom, Error> {
         subframe.validate(&self.cell)?;
         self.check_ports(subframe.ports())?;
+        self.check_modulation(subframe)?;
         let load = Load::of(&self.cell, subframe);
         let grid = match self.settings.grid_scale {
             Some(_) => load.safe_scale,
@@ -114,6 +115,14 @@ impl Translator {
             commands.push_symbol(runs, Emit { blocks: cell.n_rb as u8, grid: settings.grid, waveform });
         }
         Ok(scale)
+    }
+
+    /// Refuses 256QAM if the build lacks it.
+    fn check_modulation(&self, subframe: &Subframe) -> Result<(), Error> {
+        let needs_256qam = subframe.transmissions.iter().any(|sent| {
+            matches!(&sent.channel, Channel::Pusch(pusch) if (0..2).any(|index| pusch.modulation(index) == Modulation::Qam256))
+        });
+        if needs_256qam && !self.build.qam256() { Err(Error::No256Qam) } else { Ok(()) }
     }
 
     /// Refuses more ports than the build has.

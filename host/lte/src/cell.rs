@@ -1,6 +1,6 @@
 //! What all UEs of a cell share: its identity, band, frame structure and hopping.
 
-use crate::Invalid;
+use crate::{Invalid, PuschConfig};
 
 /// Subcarriers in a resource block, N_sc^RB.
 pub const SUBCARRIERS_PER_PRB: usize = 12;
@@ -91,6 +91,8 @@ pub struct Cell {
     pub cyclic_shift: usize,
     /// The layout of PUCCH formats 1 and 2.
     pub pucch: PucchConfig,
+    /// Frequency hopping of the PUSCH, and whether the cell takes 64QAM.
+    pub pusch: PuschConfig,
 }
 
 /// TS 36.211 table 4.2-2.
@@ -114,6 +116,7 @@ impl Cell {
             group_assignment: 0,
             cyclic_shift: 0,
             pucch: PucchConfig::default(),
+            pusch: PuschConfig::default(),
         }
     }
 
@@ -124,6 +127,7 @@ impl Cell {
         Invalid::check_range("cell.tdd", self.tdd.unwrap_or(0), 0..=6)?;
         Invalid::check_range("cell.group_assignment", self.group_assignment, 0..=29)?;
         Invalid::check_range("cell.cyclic_shift", self.cyclic_shift, 0..=7)?;
+        self.pusch.validate(self.n_rb)?;
         let PucchConfig { delta_shift, n_cs1, n_rb2, n1_offset } = self.pucch;
         Invalid::check_range("cell.pucch.delta_shift", delta_shift, 1..=3)?;
         Invalid::check_range("cell.pucch.n_cs1", n_cs1, 0..=7)?;

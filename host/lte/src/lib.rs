@@ -40,17 +40,18 @@ mod tables;
 mod timing;
 mod transmission;
 mod view;
+mod virtual_id;
 
 pub use bits::{Bits, ParseBitsError};
 pub use cell::{Cell, CyclicPrefix, PucchConfig, SUBCARRIERS_PER_PRB, SUBFRAMES_PER_SFN_CYCLE, SubframeKind};
 pub use error::{Found, Invalid, Refusal, either};
 pub use gold::Gold;
 pub use grid::Grid;
-pub use modulation::{Modulation, transport_block_size};
+pub use modulation::{McsTable, Modulation, transport_block_size};
 pub use num_complex::Complex64;
 pub use phase::Phase;
 pub use pucch::{Pucch, PucchContent, PucchFormat, PucchSymbol};
-pub use pusch::{Cluster, InitialGrant, Pusch, TransportBlock, Uci, legal_widths};
+pub use pusch::{Cluster, Hopping, HoppingMode, InitialGrant, Pusch, PuschConfig, TransportBlock, Uci, legal_widths};
 pub use scheme::{
     CodewordBits, CoverOrder, Departure, DmrsTable, LayerCovers, PucchScheme, PuschScheme, UciFloor, WalshPattern,
     WalshSubsets,
@@ -61,3 +62,4 @@ pub use srs::Srs;
 pub use subcarriers::Subcarriers;
 pub use transmission::{Channel, Subframe, Transmission};
 pub use view::{ChannelMut, ChannelRef, ModulationOrder, PucchFamily};
+pub use virtual_id::VirtualId;

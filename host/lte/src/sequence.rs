@@ -1,7 +1,7 @@
 //! Reference signal sequences and their hopping, TS 36.211 5.5.1.
 
 use crate::tables::phi::{PHI_12, PHI_24};
-use crate::{Cell, Gold, Phase, SUBCARRIERS_PER_PRB, Subcarriers};
+use crate::{Cell, Gold, Phase, SUBCARRIERS_PER_PRB, Subcarriers, VirtualId};
 
 /// The reference signal sequence r_uv^(α)(n) = exp(jαn) r̄_uv(n).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,12 +79,13 @@ pub(crate) struct Slot<'a> {
     pub(crate) cell: &'a Cell,
     /// n_s: 0 to 19.
     pub(crate) number: usize,
+    virtual_id: VirtualId,
 }
 
 impl<'a> Slot<'a> {
-    /// Slot `half`, 0 or 1, of subframe `tti`.
-    pub(crate) fn new(cell: &'a Cell, tti: u64, half: usize) -> Self {
-        Self { cell, number: 2 * (tti % 10) as usize + half }
+    /// Slot `half`, 0 or 1, of subframe `tti`, for a UE with these identities.
+    pub(crate) fn new(cell: &'a Cell, tti: u64, half: usize, virtual_id: VirtualId) -> Self {
+        Self { cell, number: 2 * (tti % 10) as usize + half, virtual_id }
     }
 
     /// n_s mod 2.
@@ -99,38 +100,53 @@ impl<'a> Slot<'a> {
 
     /// The base sequence of the PUCCH and of SRS, whose group ignores Δ_ss.
     pub(crate) fn control_sequence(self, len: usize) -> Sequence {
-        self.sequence(self.cell.id, len)
+        self.sequence(self.control_id(), self.control_id(), len)
     }
 
-    /// The base sequence of the PUSCH.
-    pub(crate) fn shared_sequence(self, len: usize) -> Sequence {
-        self.sequence(self.cell.id + self.cell.group_assignment, len)
+    /// The base sequence of the PUSCH. Unless it `hops`, the cell's group and sequence hopping are ignored.
+    pub(crate) fn shared_sequence(self, len: usize, hops: bool) -> Sequence {
+        if hops {
+            self.sequence(self.virtual_id.pusch.unwrap_or(self.cell.id), self.shared_shift(), len)
+        } else {
+            Sequence { len, group: self.shared_shift(), number: 0, shift: Phase::ZERO }
+        }
     }
 
-    /// 5.5.1.3 and 5.5.1.4, for the sequence-shift pattern `f_ss`.
-    fn sequence(self, f_ss: usize, len: usize) -> Sequence {
+    /// n_ID^RS of the PUCCH, 5.5.1.5.
+    fn control_id(self) -> usize {
+        self.virtual_id.pucch.unwrap_or(self.cell.id)
+    }
+
+    /// f_ss^PUSCH, the sequence-shift pattern of 5.5.1.3.
+    fn shared_shift(self) -> usize {
+        self.virtual_id.pusch.unwrap_or(self.cell.id + self.cell.group_assignment) % 30
+    }
+
+    /// 5.5.1.3 and 5.5.1.4, for n_ID^RS = `id` and the sequence-shift pattern `f_ss`.
+    fn sequence(self, id: usize, f_ss: usize, len: usize) -> Sequence {
         let cell = self.cell;
-        let f_gh = if cell.group_hopping { Gold::starting_at(cell.id / 30, 8 * self.number).number(8) } else { 0 };
+        let f_gh = if cell.group_hopping { Gold::starting_at(id / 30, 8 * self.number).number(8) } else { 0 };
         let hops = cell.sequence_hopping && !cell.group_hopping && len >= 6 * SUBCARRIERS_PER_PRB;
-        let number = if hops { Gold::starting_at(self.shared_init(), self.number).number(1) } else { 0 };
+        let c_init = id / 30 * 32 + self.shared_shift();
+        let number = if hops { Gold::starting_at(c_init, self.number).number(1) } else { 0 };
         Sequence { len, group: (f_gh + f_ss) % 30, number, shift: Phase::ZERO }
-    }
-
-    /// c_init of sequence hopping and of n_PN.
-    fn shared_init(self) -> usize {
-        self.cell.id / 30 * 32 + (self.cell.id + self.cell.group_assignment) % 30
     }
 
     /// n_cs^cell(n_s, l) for each l, 5.4.
     pub(crate) fn cell_shifts(self) -> [usize; 7] {
-        let mut gold = Gold::starting_at(self.cell.id, 8 * self.cell.cp.symbols_per_slot() * self.number);
+        let mut gold = Gold::starting_at(self.control_id(), 8 * self.cell.cp.symbols_per_slot() * self.number);
         std::array::from_fn(|_| gold.number(8))
     }
 
     /// n_DMRS^(1) + n_PN(n_s), 5.5.2.1.1: what the cell adds to the shift of a DMRS.
     pub(crate) fn dmrs_shift(self) -> usize {
         const N_DMRS1: [usize; 8] = [0, 2, 3, 4, 6, 8, 9, 10];
-        let n_pn = Gold::starting_at(self.shared_init(), 8 * self.cell.cp.symbols_per_slot() * self.number).number(8);
-        N_DMRS1[self.cell.cyclic_shift] + n_pn
+        let cell = self.cell;
+        let c_init = match self.virtual_id.dmrs_shift {
+            Some(id) => id / 30 * 32 + id % 30,
+            None => cell.id / 30 * 32 + (cell.id + cell.group_assignment) % 30,
+        };
+        let n_pn = Gold::starting_at(c_init, 8 * cell.cp.symbols_per_slot() * self.number).number(8);
+        N_DMRS1[cell.cyclic_shift] + n_pn
     }
 }

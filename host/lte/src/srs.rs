@@ -2,7 +2,9 @@
 
 use crate::sequence::Slot;
 use crate::tables::srs::BANDWIDTHS;
-use crate::{Cell, Cluster, Invalid, Phase, Pilot, SUBFRAMES_PER_SFN_CYCLE, Sequence, Subcarriers, SubframeKind};
+use crate::{
+    Cell, Cluster, Invalid, Phase, Pilot, SUBFRAMES_PER_SFN_CYCLE, Sequence, Subcarriers, SubframeKind, VirtualId,
+};
 
 /// TS 36.213 table 8.2-1.
 const PERIODS: [usize; 8] = [2, 5, 10, 20, 40, 80, 160, 320];
@@ -19,9 +21,11 @@ pub struct Srs {
     pub hopping_bandwidth: usize,
     /// n_RRC, the frequency position: 0 to 23.
     pub position: usize,
-    /// k_TC, the transmission comb: 0 or 1.
+    /// K_TC, the number of combs, which is the distance between the sounded subcarriers: 2 or 4.
+    pub combs: usize,
+    /// k_TC, the transmission comb: less than `combs`.
     pub comb: usize,
-    /// n_SRS^cs, the cyclic shift: 0 to 7.
+    /// n_SRS^cs, the cyclic shift: 0 to 7, or 0 to 11 with four combs.
     pub cyclic_shift: usize,
     /// N_ap, the antenna ports: 1, 2 or 4.
     pub ports: usize,
@@ -43,6 +47,7 @@ impl Srs {
             bandwidth: 0,
             hopping_bandwidth: 3,
             position: 0,
+            combs: 2,
             comb: 0,
             cyclic_shift: 0,
             ports: 1,
@@ -64,11 +69,7 @@ impl Srs {
         Invalid::check_range("srs.bandwidth", self.bandwidth, 0..=3)?;
         Invalid::check_range("srs.hopping_bandwidth", self.hopping_bandwidth, 0..=3)?;
         Invalid::check_range("srs.position", self.position, 0..=23)?;
-        if matches!(self.comb, 2 | 3) {
-            return Err(Invalid::unsupported("srs.comb", self.comb, "0 or 1; there is no comb of four"));
-        }
-        Invalid::check_one_of("srs.comb", self.comb, &[0, 1])?;
-        Invalid::check_range("srs.cyclic_shift", self.cyclic_shift, 0..=7)?;
+        self.check_comb_and_shift()?;
         Invalid::check_one_of("srs.ports", self.ports, &[1, 2, 4])?;
         Invalid::check_one_of("srs.period", self.period, &PERIODS)?;
         let hops = self.hopping_bandwidth < self.bandwidth;
@@ -83,6 +84,32 @@ impl Srs {
         Ok(())
     }
 
+    fn check_comb_and_shift(&self) -> Result<(), Invalid> {
+        let Self { combs, comb, cyclic_shift, .. } = *self;
+        Invalid::check_one_of("srs.combs", combs, &[2, 4])?;
+        for (key, value, count) in [("srs.comb", comb, combs), ("srs.cyclic_shift", cyclic_shift, self.shifts())] {
+            if value >= count {
+                return Err(Invalid::illegal(key, value, format_args!("0 to {} with combs = {combs}", count - 1)));
+            }
+        }
+        if comb > 1 && self.uses_two_combs() {
+            let allowed = "0 or 1 with four ports and a cyclic shift of 4 to 7, since ports 1 and 3 then take the comb \
+                           1 - k_TC (TS 36.211 5.5.3.2)";
+            return Err(Invalid::illegal("srs.comb", comb, allowed));
+        }
+        Ok(())
+    }
+
+    /// n_SRS^cs,max, the number of cyclic shifts.
+    fn shifts(&self) -> usize {
+        if self.combs == 4 { 12 } else { 8 }
+    }
+
+    /// Whether the odd ports sound on another comb than the even ones.
+    fn uses_two_combs(&self) -> bool {
+        self.ports == 4 && (4..=7).contains(&self.cyclic_shift)
+    }
+
     /// What antenna port `port` sends in subframe `tti`, without the factor 1/√N_ap.
     ///
     /// # Panics
@@ -91,14 +118,17 @@ impl Srs {
     pub fn pilot(&self, cell: &Cell, tti: u64, port: usize) -> Pilot {
         let prbs = self.prbs(cell, tti);
         let band = Subcarriers::of_prbs(prbs.first, prbs.count);
-        let other_comb = self.ports == 4 && port % 2 == 1 && self.cyclic_shift >= 4;
-        let comb = self.comb ^ usize::from(other_comb);
-        let subcarriers = Subcarriers { first: band.first + comb, count: band.count / 2, stride: 2, ..band };
-        let shift = Phase::turns(self.cyclic_shift + 8 * port / self.ports, 8);
+        let comb = self.comb ^ usize::from(self.uses_two_combs() && port % 2 == 1);
+        let subcarriers =
+            Subcarriers { first: band.first + comb, count: band.count / self.combs, stride: self.combs, ..band };
+        let shift = Phase::turns(self.cyclic_shift + self.shifts() * port / self.ports, self.shifts());
         Pilot {
             symbol: cell.symbols() - 1 - usize::from(self.first_uppts_symbol),
             subcarriers,
-            sequence: Sequence { shift, ..Slot::new(cell, tti, 1).control_sequence(subcarriers.count) },
+            sequence: Sequence {
+                shift,
+                ..Slot::new(cell, tti, 1, VirtualId::NONE).control_sequence(subcarriers.count)
+            },
             phase: Phase::ZERO,
         }
     }

@@ -10,7 +10,7 @@ pub struct Subcarriers {
     pub first: usize,
     /// The number of values, in both clusters together: a multiple of 12.
     pub count: usize,
-    /// The distance from one value to the next: 1, but 2 for SRS and more for distributed mapping.
+    /// The distance from one value to the next: 1, but 2 or 4 for SRS and more for distributed mapping.
     pub stride: usize,
     /// With two clusters: how many values the first holds, and the subcarrier at which the second starts.
     pub jump: Option<(usize, usize)>,

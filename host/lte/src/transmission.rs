@@ -53,7 +53,7 @@ impl From<Srs> for Channel {
 pub struct Transmission {
     /// n_RNTI, which seeds the scrambling: 1 to 65535.
     pub rnti: u16,
-    /// The UE's gain over β = 1, in dB: -40 to 18.
+    /// The gain over β = 1, in dB: -40 to 18.
     pub gain_db: f64,
     /// How early it is sent, in steps of 16 Ts: N_TA / 16, from 0 to 1282. It moves the subframe as a whole, so it shows
     /// in the waveform of a run and not in a subframe that is rendered on its own.
@@ -118,7 +118,7 @@ impl Transmission {
                 all_but(pucch.shortened),
                 span(pucch.prbs(cell).map(|prbs| Subcarriers::of_prbs(prbs.first, prbs.count))),
             ),
-            Channel::Pusch(pusch) => (all_but(pusch.shortened), span([pusch.allocation()])),
+            Channel::Pusch(pusch) => (all_but(pusch.shortened), span(pusch.allocation(cell, tti))),
             Channel::Srs(srs) => {
                 let pilot = |port| srs.pilot(cell, tti, port);
                 (pilot(0).symbol..pilot(0).symbol + 1, span((0..srs.ports).map(|port| pilot(port).subcarriers)))
@@ -137,7 +137,7 @@ impl Transmission {
         self.check_direction(cell, tti)?;
         match &self.channel {
             Channel::Pucch(pucch) => pucch.validate(cell),
-            Channel::Pusch(pusch) => pusch.validate(cell),
+            Channel::Pusch(pusch) => pusch.validate(cell).and_then(|()| pusch.check_hop(cell, tti)),
             Channel::Srs(srs) => srs.validate(cell, tti),
         }
     }

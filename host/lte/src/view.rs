@@ -88,6 +88,8 @@ pub enum ModulationOrder {
     Four,
     /// 64QAM.
     Six,
+    /// 256QAM.
+    Eight,
 }
 
 impl Modulation {
@@ -98,6 +100,7 @@ impl Modulation {
             Self::Qpsk => ModulationOrder::Two,
             Self::Qam16 => ModulationOrder::Four,
             Self::Qam64 => ModulationOrder::Six,
+            Self::Qam256 => ModulationOrder::Eight,
         }
     }
 }

@@ -49,7 +49,7 @@ pub fn pieces(cell: &Cell, tti: u64, transmission: &Transmission) -> Vec<Piece> 
                 }
             }
             ChannelRef::Pusch(pusch) if (0..pusch.layers).any(|layer| pusch.precoder(port, layer).is_some()) => {
-                pusch.data_symbol_indices(cell.cp).for_each(|symbol| add(symbol, pusch.allocation(), false));
+                pusch.data_symbol_places(cell, tti).for_each(|(symbol, subcarriers)| add(symbol, subcarriers, false));
                 pusch.dmrs(cell, tti, 0).iter().for_each(|pilot| add(pilot.symbol, pilot.subcarriers, true));
             }
             ChannelRef::Pusch(_) => {}

@@ -15,7 +15,7 @@ impl Ue {
             (_, Some(entry)) => self.noting_repetition(fault.under(["", "secondary"][sent.carrier]), entry, due),
             (Some("pusch"), None) => {
                 let mut grants = self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant);
-                let index = grants.position(|grant| usize::from(grant.cell > 0) == sent.carrier).unwrap_or(0);
+                let index = grants.position(|grant| grant.carrier() == sent.carrier).unwrap_or(0);
                 fault.path.pop();
                 return self.place_decided(fault.under_item("grant", index), due);
             }

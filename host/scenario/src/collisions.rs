@@ -13,8 +13,8 @@ const SUBFRAMES: u64 = 40;
 #[derive(PartialEq, Eq, Hash)]
 enum Code {
     Pucch { family: u8, resource: usize, cdm_index: usize },
-    Dmrs { first_prb: usize, cyclic_shift: usize },
-    Srs { first_prb: usize, first_symbol: bool, comb: usize, cyclic_shift: usize },
+    Dmrs { slot: usize, first_prb: usize, cyclic_shift: usize },
+    Srs { first_prb: usize, first_symbol: bool, combs: usize, comb: usize, cyclic_shift: usize },
 }
 
 /// The PUCCH family on a PRB, or `None` for a PUSCH.
@@ -45,10 +45,16 @@ impl Collisions {
         let claims = self.claims.entry((carrier, tti)).or_default();
         let (other, what) = match sent.channel.view() {
             ChannelRef::Pucch(pucch) => claims.pucch(cell, sent.rnti, pucch),
-            ChannelRef::Pusch(pusch) => claims.pusch(sent.rnti, pusch),
+            ChannelRef::Pusch(pusch) => claims.pusch(cell, tti, sent.rnti, pusch),
             ChannelRef::Srs(srs) => {
                 let (first_prb, first_symbol) = (srs.prbs(cell, tti).first, srs.first_uppts_symbol);
-                let code = Code::Srs { first_prb, first_symbol, comb: srs.comb, cyclic_shift: srs.cyclic_shift };
+                let code = Code::Srs {
+                    first_prb,
+                    first_symbol,
+                    combs: srs.combs,
+                    comb: srs.comb,
+                    cyclic_shift: srs.cyclic_shift,
+                };
                 claims.code(sent.rnti, code).map(|other| (other, "PRBs, a comb and a cyclic shift"))
             }
         }?;
@@ -76,13 +82,16 @@ impl Claims {
     }
 
     /// UEs with different cyclic shifts may share PRBs: that is multi-user MIMO.
-    fn pusch(&mut self, rnti: u16, pusch: &Pusch) -> Option<(u16, &'static str)> {
-        if let Some(other) =
-            self.code(rnti, Code::Dmrs { first_prb: pusch.prbs.first, cyclic_shift: pusch.cyclic_shift })
-        {
+    fn pusch(&mut self, cell: &Cell, tti: u64, rnti: u16, pusch: &Pusch) -> Option<(u16, &'static str)> {
+        let mut in_slots = pusch.slot_clusters(cell, tti);
+        let code = |(slot, prbs): (usize, Cluster)| Code::Dmrs {
+            slot,
+            first_prb: prbs.first,
+            cyclic_shift: pusch.cyclic_shift,
+        };
+        if let Some(other) = in_slots.clone().find_map(|place| self.code(rnti, code(place))) {
             return Some((other, "PRBs and the DMRS's cyclic shift"));
         }
-        let mut in_slots = pusch.clusters().flat_map(|prbs| [(0, prbs), (1, prbs)]);
         let (other, _) = in_slots.find_map(|(slot, prbs)| self.prbs(rnti, slot, prbs, None))?;
         Some((other, "a PRB between a PUCCH and a PUSCH"))
     }

@@ -8,6 +8,7 @@ use uplift_lte::{Bits, Cell, ChannelRef, Pucch, Pusch, Srs, TransportBlock, Wals
 
 use crate::agenda::{Agenda, Due};
 use crate::keys::VERSION;
+use crate::keys::dedicated::Dedicated;
 use crate::keys::payload::Draw;
 use crate::keys::scheme::Schemes;
 use crate::keys::word::Named;
@@ -62,6 +63,11 @@ fn cell(cell: &Cell) -> Inline {
         .unless(0, "n_cs1", cell.pucch.n_cs1)
         .unless(0, "n_rb2", cell.pucch.n_rb2)
         .unless(0, "n1_offset", cell.pucch.n1_offset);
+    let pusch = Inline::new()
+        .unless(true, "enable_64qam", cell.pusch.enable_64qam)
+        .unless(1, "n_sb", cell.pusch.n_sb)
+        .unless(quoted("inter"), "hopping_mode", quoted(cell.pusch.hopping_mode.name_in_file().unwrap_or_default()))
+        .unless(0, "hopping_offset", cell.pusch.hopping_offset);
     Inline::new()
         .with("id", cell.id)
         .with("n_rb", cell.n_rb)
@@ -72,13 +78,21 @@ fn cell(cell: &Cell) -> Inline {
         .unless(0, "group_assignment", cell.group_assignment)
         .unless(0, "cyclic_shift", cell.cyclic_shift)
         .table("pucch", pucch)
+        .table("pusch", pusch)
 }
 
 fn ue_keys(ue: &Ue) -> Inline {
     let link = Inline::new().maybe("channel", ue.channel().map(quoted));
+    let (dedicated, ids) = (&ue.keys.dedicated, &ue.keys.dedicated.virtual_id);
+    let virtual_id =
+        Inline::new().maybe("pusch", ids.pusch).maybe("dmrs_shift", ids.dmrs_shift).maybe("pucch", ids.pucch);
     Inline::new()
         .with("rnti", ue.rnti())
         .unless(0.0, "gain_db", ue.gain_db())
+        .maybe("enable_64qam", dedicated.enable_64qam)
+        .unless(false, "enable_256qam", dedicated.enable_256qam)
+        .table("virtual_id", virtual_id)
+        .unless(false, "disable_sequence_group_hopping", dedicated.disable_sequence_group_hopping)
         .table("link", link.unless(0.0, "timing_offset_us", ue.timing_offset_us()))
         .table("scheme", schemes(&ue.schemes))
 }
@@ -110,20 +124,28 @@ fn schemes(Schemes { pucch, pusch }: &Schemes) -> Inline {
 }
 
 fn subframe(ue: &Ue, due: &[Due], sent: &[Sent]) -> Inline {
-    let draws = ue.entries(due).flat_map(|(_, keys, turn)| keys.payloads().0.into_iter().map(move |draw| (draw, turn)));
+    let draws = ue
+        .entries(due)
+        .flat_map(|(_, keys, turn)| keys.payloads(&ue.dedicated).0.into_iter().map(move |draw| (draw, turn)));
     let draws: Vec<_> = draws.collect();
     let on = |carrier: usize| sent.iter().filter(move |sent| sent.carrier == carrier);
-    let primary = channels(Inline::new().with("tti", due[0].tti), on(0), &draws);
-    primary.table("secondary", channels(Inline::new(), on(1), &draws))
+    let primary = channels(Inline::new().with("tti", due[0].tti), on(0), ue.dedicated[0], &draws);
+    primary.table("secondary", channels(Inline::new(), on(1), ue.dedicated[1], &draws))
 }
 
-fn channels<'a>(mut keys: Inline, sent: impl Iterator<Item = &'a Sent>, draws: &[(Draw, u64)]) -> Inline {
+fn channels<'a>(
+    mut keys: Inline,
+    sent: impl Iterator<Item = &'a Sent>,
+    dedicated: Dedicated,
+    draws: &[(Draw, u64)],
+) -> Inline {
     let mut sounding = Vec::new();
     for sent in sent {
+        let with_gain = |keys: Inline| keys.unless(0.0, "gain_db", sent.own_gain_db);
         match sent.transmission.channel.view() {
-            ChannelRef::Pucch(channel) => keys = keys.table("pucch", pucch(channel)),
-            ChannelRef::Pusch(channel) => keys = keys.table("pusch", pusch(channel, draws)),
-            ChannelRef::Srs(channel) => sounding.push(srs(channel)),
+            ChannelRef::Pucch(channel) => keys = keys.table("pucch", with_gain(pucch(channel))),
+            ChannelRef::Pusch(channel) => keys = keys.table("pusch", with_gain(pusch(channel, dedicated, draws))),
+            ChannelRef::Srs(channel) => sounding.push(with_gain(srs(channel))),
         }
     }
     keys.maybe("srs", if sounding.len() > 1 { Some(list(sounding)) } else { sounding.first().map(Inline::to_string) })
@@ -144,10 +166,13 @@ fn pucch(pucch: &Pucch) -> Inline {
         .unless(false, "shortened", pucch.shortened)
 }
 
-fn pusch(pusch: &Pusch, draws: &[(Draw, u64)]) -> Inline {
+fn pusch(pusch: &Pusch, dedicated: Dedicated, draws: &[(Draw, u64)]) -> Inline {
     let uci = &pusch.uci;
     Inline::new()
         .with("prbs", list(pusch.clusters().map(|cluster| list([cluster.first, cluster.count]))))
+        .maybe("hopping", pusch.hopping.and_then(|hopping| hopping.bits(dedicated.n_rb)).map(quoted))
+        .unless(0, "tx_number", pusch.tx_number)
+        .unless(false, "random_access", !dedicated.is_applied_to(pusch))
         .with("tb", list(pusch.tb.iter().map(|tb| block(tb, draws))))
         .unless(1, "ports", pusch.ports)
         .unless(1, "layers", pusch.layers)
@@ -205,6 +230,7 @@ fn srs(srs: &Srs) -> Inline {
         .unless(0, "bandwidth", srs.bandwidth)
         .unless(3, "hopping_bandwidth", srs.hopping_bandwidth)
         .unless(0, "position", srs.position)
+        .unless(2, "combs", srs.combs)
         .unless(0, "comb", srs.comb)
         .unless(0, "cyclic_shift", srs.cyclic_shift)
         .unless(1, "ports", srs.ports)

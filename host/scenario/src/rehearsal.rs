@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use uplift_control::Carrier;
-use uplift_lte::{Channel, ChannelRef, Departure};
+use uplift_lte::{Cell, Channel, ChannelRef, Departure, Hopping, Transmission};
 
 use crate::Ue;
 use crate::agenda::{Agenda, Due};
@@ -116,13 +116,15 @@ impl Findings {
     }
 }
 
-/// An explicit entry on its own passes or fails by its place in the frame, and ten turns have seen every place.
+/// An explicit entry on its own passes or fails by its place in four frames, after which the hopping of a PUSCH in TDD
+/// repeats. So forty turns have seen every place.
 fn is_known_to_pass(ue: &Ue, due: &[Due]) -> bool {
-    matches!(due, [Due { entry: Some(entry), turn: 10.., .. }] if ue.keys.subframe[*entry].events.is_empty())
+    matches!(due, [Due { entry: Some(entry), turn: 40.., .. }] if ue.keys.subframe[*entry].events.is_empty())
 }
 
 /// Refuses what cannot be sent, and returns the warnings about what can.
 fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<Vec<Fault>> {
+    check_gain(sent)?;
     let warnings = uplift_coding::check(&carrier.cell, tti, &sent.transmission)?;
     let channel = &sent.transmission.channel;
     carrier.check_frame_keys(channel)?;
@@ -136,7 +138,28 @@ fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<
         let name = channel.key().to_uppercase();
         return Err(Fault::at(channel.key(), format!("the UE already has its {name} of this subframe from {source}")));
     }
-    Ok(warnings.into_iter().map(Fault::from).collect())
+    Ok(warnings.into_iter().map(Fault::from).chain(check_hopping_grant(&carrier.cell, channel)).collect())
+}
+
+/// The UE's gain is in range by itself, so it is the transmission's own that is blamed for the sum.
+fn check_gain(sent: &Sent) -> Checked<()> {
+    let (total, range) = (sent.transmission.gain_db, Transmission::GAIN_DB);
+    if range.contains(&total) {
+        return Ok(());
+    }
+    let message =
+        format!("makes {total:.1} dB with the UE's gain; expected a sum from {} to {}", range.start(), range.end());
+    Err(Fault::at("gain_db", message).under(sent.transmission.channel.key()))
+}
+
+/// Warns of a hopping PUSCH that can be sent, but that no base station could ask for. TS 36.213 8.4.
+fn check_hopping_grant(cell: &Cell, channel: &Channel) -> Option<Fault> {
+    let widest = Hopping::widest_grant(cell.n_rb);
+    let beyond_format_0 = matches!(channel, Channel::Pusch(pusch) if pusch.hopping.is_some() && (pusch.ports > 1 || pusch.n_prb() > widest));
+    beyond_format_0.then(|| {
+        let message = format!("is sent, but no DCI can ask for it: format 0 hops on one port and at most {widest} PRB");
+        Fault::at("pusch.hopping", message)
+    })
 }
 
 /// Warns of an explicit transmission that no real UE would send beside its others of the same subframe.

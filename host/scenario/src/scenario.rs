@@ -95,7 +95,8 @@ impl Scenario {
     /// The files from which payloads are read, each as often as it is named.
     #[doc(hidden)]
     pub fn data_files(&self) -> impl Iterator<Item = &Path> {
-        let draws = self.ues.iter().flat_map(|ue| &ue.keys.subframe).flat_map(|entry| entry.payloads().0);
+        let draws =
+            self.ues.iter().flat_map(|ue| ue.keys.subframe.iter().flat_map(|entry| entry.payloads(&ue.dedicated).0));
         draws.filter_map(|draw| if let Stream::File(file) = draw.stream { Some(file.path.as_path()) } else { None })
     }
 

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use crate::agenda::Times;
 use crate::fault::{Checked, Fault, Under, refuse_if_given};
 use crate::keys::RunKeys;
+use crate::keys::dedicated::Dedicated;
 use crate::keys::ue::{SubframeKeys, UeCopy};
 use crate::limits::{MAX_SUBFRAMES, MAX_TTI};
 
@@ -49,7 +50,7 @@ impl Span {
     }
 
     /// When each of a UE's entries is due.
-    pub fn times(self, entries: &[SubframeKeys]) -> Checked<Vec<Times>> {
+    pub fn times(self, entries: &[SubframeKeys], dedicated: &[Dedicated; 2]) -> Checked<Vec<Times>> {
         let mut single = HashMap::new();
         let times = |(index, entry): (usize, &SubframeKeys)| {
             if entry.period.is_none()
@@ -60,7 +61,7 @@ impl Span {
             }
             let times = self.times_of(entry);
             times
-                .and_then(|times| entry.payloads().check_last(times.count).map(|()| times))
+                .and_then(|times| entry.payloads(dedicated).check_last(times.count).map(|()| times))
                 .under_item("subframe", index)
         };
         entries.iter().enumerate().map(times).collect()

@@ -6,6 +6,7 @@ use uplift_lte::{Channel, ChannelMut, Transmission};
 use crate::agenda::{Due, Times};
 use crate::blame::{noting_copy, place_in_ue};
 use crate::fault::{Checked, Fault, Under};
+use crate::keys::dedicated::Dedicated;
 use crate::keys::scheme::Schemes;
 use crate::keys::ue::{SubframeKeys, UeCopy, UeKeys};
 use crate::span::Span;
@@ -19,6 +20,8 @@ pub struct Ue {
     /// When each entry of `keys.subframe` is due.
     pub(crate) times: Vec<Times>,
     pub(crate) schemes: Schemes,
+    /// For each carrier. With only one, both are the same.
+    pub(crate) dedicated: [Dedicated; 2],
     control: Option<uplift_control::Ue>,
 }
 
@@ -39,6 +42,8 @@ pub struct Decided {
 pub(crate) struct Sent {
     pub carrier: usize,
     pub transmission: Transmission,
+    /// What the transmission's own `gain_db` added to the UE's.
+    pub own_gain_db: f64,
     /// The entry that spells it out; `None` if the control plane decided on it.
     pub entry: Option<usize>,
 }
@@ -73,15 +78,16 @@ impl Ue {
 
     pub(crate) fn new(copy: UeCopy, carriers: &[Carrier], span: Span) -> Checked<Self> {
         let UeCopy { table, configured, keys } = copy;
+        let dedicated = [0, carriers.len() - 1].map(|carrier| keys.dedicated.on(&carriers[carrier].cell));
         let build = || {
             check_has_carrier(&keys, carriers)?;
             let controlled = configured || keys.subframe.iter().any(|entry| !entry.events.is_empty());
             let secondary = keys.secondary.as_ref().map(|group| group.group(carriers[1]));
             let control = controlled.then(|| uplift_control::Ue::new(keys.primary.group(carriers[0]), secondary));
-            Ok((control.transpose()?, keys.scheme.schemes()?, span.times(&keys.subframe)?))
+            Ok((control.transpose()?, keys.scheme.schemes()?, span.times(&keys.subframe, &dedicated)?))
         };
         let (control, schemes, times) = build().map_err(|fault| noting_copy(place_in_ue(fault, table), &keys))?;
-        Ok(Self { table, keys, times, schemes, control })
+        Ok(Self { table, keys, times, schemes, dedicated, control })
     }
 
     /// Its departures from the standard.
@@ -108,12 +114,19 @@ impl Ue {
         sent.clear();
         let decided = self.decide(due).map_err(|fault| self.place_decided(fault, due))?;
         for (carrier, uplink) in decided.iter().flat_map(|decided| decided.uplinks.iter().enumerate()) {
-            sent.extend(uplink.channels().map(|channel| self.send(carrier, channel, None)));
+            for channel in uplink.channels() {
+                let gain_db =
+                    if matches!(channel, Channel::Pusch(_)) { self.granted_gain_db(due, carrier) } else { 0.0 };
+                sent.push(self.send(carrier, channel, gain_db, None));
+            }
         }
         for (entry, keys, turn) in self.entries(due) {
-            for (carrier, (_, explicit)) in keys.explicit().enumerate() {
-                for channel in explicit.channels(turn) {
-                    sent.push(self.send(carrier, channel?, Some(entry)));
+            for (carrier, (prefix, explicit)) in keys.explicit().enumerate() {
+                for channel in explicit.channels(turn, self.dedicated[carrier]) {
+                    let place =
+                        |fault: Fault| place_in_ue(fault.under(prefix).under_item("subframe", entry), self.table);
+                    let (channel, gain_db) = channel.map_err(place)?;
+                    sent.push(self.send(carrier, channel, gain_db, Some(entry)));
                 }
             }
         }
@@ -126,20 +139,30 @@ impl Ue {
         let (Some(control), Some(&Due { tti, ue, .. })) = (&self.control, due.first()) else { return Ok(None) };
         let mut events = Events::default();
         for (entry, keys, turn) in self.entries(due) {
-            keys.events.add_to(&mut events, turn).under_item("subframe", entry)?;
+            keys.events.add_to(&mut events, turn, &self.dedicated).under_item("subframe", entry)?;
         }
         let uplinks = control.decide(tti, &events)?;
         let idle = events == Events::default() && uplinks.iter().all(|uplink| *uplink == Uplink::default());
         Ok((!idle).then_some(Decided { ue, events, uplinks }))
     }
 
-    fn send(&self, carrier: usize, mut channel: Channel, entry: Option<usize>) -> Sent {
+    /// The `gain_db` of this subframe's grant on `carrier`, if it has one.
+    fn granted_gain_db(&self, due: &[Due], carrier: usize) -> f64 {
+        let mut grants = self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant);
+        grants.find(|grant| grant.carrier() == carrier).map_or(0.0, |grant| grant.granted.gain_db)
+    }
+
+    fn send(&self, carrier: usize, mut channel: Channel, own_gain_db: f64, entry: Option<usize>) -> Sent {
         match channel.view_mut() {
-            ChannelMut::Pucch(pucch) => pucch.scheme = self.schemes.pucch,
+            ChannelMut::Pucch(pucch) => {
+                pucch.scheme = self.schemes.pucch;
+                pucch.virtual_id = self.dedicated[carrier].virtual_id;
+            }
             ChannelMut::Pusch(pusch) => pusch.scheme = self.schemes.pusch,
             ChannelMut::Srs(_) => {}
         }
-        Sent { carrier, transmission: Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db()), entry }
+        let transmission = Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db() + own_gain_db);
+        Sent { carrier, transmission, own_gain_db, entry }
     }
 }
 

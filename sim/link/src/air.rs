@@ -19,7 +19,8 @@ pub(crate) fn footprint(cell: &Cell, tti: u64, channel: &Channel) -> BTreeSet<El
             symbols.map(|at| (at.symbol, at.subcarriers)).collect()
         }
         ChannelRef::Pusch(pusch) => {
-            (0..cell.symbols() - usize::from(pusch.shortened)).map(|symbol| (symbol, pusch.allocation())).collect()
+            let pilots = pusch.dmrs(cell, tti, 0).map(|at| (at.symbol, at.subcarriers));
+            pusch.data_symbol_places(cell, tti).chain(pilots).collect()
         }
         ChannelRef::Srs(srs) => {
             (0..srs.ports).map(|p| srs.pilot(cell, tti, p)).map(|at| (at.symbol, at.subcarriers)).collect()

@@ -57,6 +57,7 @@ fn each_fault_is_named() {
         (encoded(run(3, table(0), 1.0)), Fault::Length),
         (emit(101, None), Fault::Length),
         (with_bits(encoded(good), 0, 1 << 7), Fault::Value),
+        (with_bits(encoded(good), 0, 4 << 7), Fault::Value),
         (encoded(run(1, shifted(12), 1.0)), Fault::Value),
         (encoded(run(2, shifted(1), 1.0)), Fault::Value),
         (encoded(run(1, table(30), 1.0)), Fault::Value),
@@ -133,8 +134,8 @@ fn padding_and_sync_recover_from_any_damage() {
     let (mut sim, mut undamaged) = (start(&FULL), start(&FULL));
     let rounds = std::env::var("UPLIFT_FUZZ_ROUNDS").map_or(40, |rounds| rounds.parse().unwrap());
     for _ in 0..rounds {
-        // The longest command has 229 words.
-        pour(&mut sim, &[damaged_words(&mut rng), vec![NOP; 228], vec![SYNC]].concat(), 14_000);
+        // The longest command has 304 words.
+        pour(&mut sim, &[damaged_words(&mut rng), vec![NOP; 303], vec![SYNC]].concat(), 14_000);
         let probe = random_symbol(Build::default(), &mut rng).for_grid();
         let grid = |sim: &mut Simulator| exchange(sim, &probe.words, (12 * probe.blocks, 0), 0.0).values("m_axis_grid");
         assert_eq!(grid(&mut sim), grid(&mut undamaged));

@@ -75,7 +75,7 @@ fn values(run: &Run, payload: &[u32]) -> Vec<Complex64> {
     }
 }
 
-/// TS 36.211 7.1, in the core's integer steps.
+/// TS 36.211 7.1, in the core's steps.
 fn point(modulation: Modulation, payload: &[u32], n: usize) -> Complex64 {
     let sign = |k: usize| {
         let at = n * modulation.bits() + k;
@@ -85,6 +85,7 @@ fn point(modulation: Modulation, payload: &[u32], n: usize) -> Complex64 {
         Modulation::Qpsk => 4.0 * sign(k),
         Modulation::Qam16 => 2.0 * sign(k) * (2.0 - sign(k + 2)),
         Modulation::Qam64 => sign(k) * (4.0 - sign(k + 2) * (2.0 - sign(k + 4))),
+        Modulation::Qam256 => 0.5 * sign(k) * (8.0 - sign(k + 2) * (4.0 - sign(k + 4) * (2.0 - sign(k + 6)))),
     };
     Complex64::new(axis(0), axis(1))
 }
@@ -111,7 +112,8 @@ pub fn random_run(build: Build, band: usize, rng: &mut ChaCha8Rng) -> Run {
         }
         _ => {
             let widths: Vec<usize> = (1..=band).filter(|&blocks| is_dft_width(blocks)).collect();
-            let modulation = *[Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64].choose(rng).unwrap();
+            let modulation =
+                *[Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64, Modulation::Qam256].choose(rng).unwrap();
             (*widths.choose(rng).unwrap(), qam(modulation))
         }
     };

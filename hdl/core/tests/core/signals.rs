@@ -37,6 +37,7 @@ fn random_runs_add_up_under_gaps_and_stalls() {
 fn every_width_table_row_and_time_shift() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let widths = (1..=100).filter(|&blocks| is_dft_width(blocks)).map(|blocks| (blocks, qam(Modulation::Qam64)));
+    let widths = widths.chain([1, 3, 45, 100].map(|blocks| (blocks, qam(Modulation::Qam256))));
     let rows = (0..60).map(|k| (1 + k % 2, Source::Table { group: k as u8 / 2, ramp: 0.0 }));
     let shifts =
         (0..24).map(|k| (1, Source::Qam { modulation: Modulation::Qpsk, time_shift: k / 2, flip: k % 2 == 1 }));

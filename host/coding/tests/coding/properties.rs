@@ -167,6 +167,23 @@ fn every_transport_block_size_is_coded_as_the_plain_chain_codes_it() {
 }
 
 #[test]
+fn the_sizes_that_256qam_adds_need_no_filler_and_are_coded_as_the_plain_chain_codes_them() {
+    let table = uplift_lte::McsTable::Qam256;
+    let grants =
+        legal_widths(100).flat_map(|n_prb| (0..=28).flat_map(move |mcs| [1, 2].map(|layers| (n_prb, layers, mcs))));
+    for (n_prb, layers, mcs) in grants {
+        assert!(Segmentation::new(table.transport_block_size(mcs, n_prb, layers).unwrap()).is_some());
+    }
+    for (n_prb, layers, mcs) in [(1, 1, 23), (9, 2, 26), (100, 2, 28)] {
+        let mut pusch = pusch(n_prb, layers, &[mcs]);
+        let mut data = vec![0; table.transport_block_size(mcs, n_prb, layers).unwrap() / 8];
+        Gold::new(1).xor_into(&mut data);
+        (pusch.mcs_table, pusch.tb[0].data) = (table, data.into());
+        assert_plain(&cell(), 0, &pusch);
+    }
+}
+
+#[test]
 fn all_188_interleavers_are_permutations() {
     let sizes: Vec<_> = (0..=6120).filter_map(Segmentation::new).collect();
     assert_eq!(sizes.len(), 188);

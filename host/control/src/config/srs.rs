@@ -16,9 +16,11 @@ pub struct PeriodicSrs {
     pub hopping_bandwidth: usize,
     /// n_RRC, the frequency position: 0 to 23.
     pub position: usize,
-    /// k_TC, the transmission comb: 0 or 1.
+    /// K_TC, the number of combs: 2 or 4.
+    pub combs: usize,
+    /// k_TC, the transmission comb: less than `combs`.
     pub comb: usize,
-    /// n_SRS^cs, the cyclic shift: 0 to 7.
+    /// n_SRS^cs, the cyclic shift: 0 to 7, or 0 to 11 with four combs.
     pub cyclic_shift: usize,
     /// N_ap, the antenna ports: 1, 2 or 4.
     pub ports: usize,
@@ -27,7 +29,7 @@ pub struct PeriodicSrs {
 impl PeriodicSrs {
     /// The cell's whole sounding band on one port, in the subframes of I_SRS = `index`.
     pub const fn new(index: usize) -> Self {
-        Self { index, bandwidth: 0, hopping_bandwidth: 3, position: 0, comb: 0, cyclic_shift: 0, ports: 1 }
+        Self { index, bandwidth: 0, hopping_bandwidth: 3, position: 0, combs: 2, comb: 0, cyclic_shift: 0, ports: 1 }
     }
 }
 
@@ -36,6 +38,7 @@ impl PeriodicSrs {
         let mut srs = Srs::new(cell.bandwidth_config);
         (srs.bandwidth, srs.hopping_bandwidth, srs.position) = (self.bandwidth, self.hopping_bandwidth, self.position);
         (srs.comb, srs.cyclic_shift, srs.ports) = (self.comb, self.cyclic_shift, self.ports);
+        srs.combs = self.combs;
         srs
     }
 }

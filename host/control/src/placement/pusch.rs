@@ -1,6 +1,6 @@
 //! How the UCI divides between PUCCH and PUSCH in a subframe with a grant. TS 36.213 7.2 and 10.1.
 
-use uplift_lte::{Cluster, Invalid, Pucch, PucchFormat, Pusch};
+use uplift_lte::{Invalid, Pucch, PucchFormat, Pusch};
 
 use super::pucch;
 use super::uplink::Sent;
@@ -80,8 +80,11 @@ fn beside_pusch(cx: &Context, pusch: &mut Pusch, reports: &[Report], log: &mut L
 
 /// Nothing keeps a base station from granting the PRBs of the UE's own PUCCH, and neither channel gives way.
 fn note_overlap(cx: &Context, pucch: &Pucch, pusch: &Pusch, log: &mut Log) {
-    let is_granted = |prb: &usize| pusch.clusters().any(|cluster| cluster.prbs().contains(prb));
-    if let Some(prb) = pucch.prbs(cx.cell).flat_map(Cluster::prbs).find(is_granted) {
+    let is_granted = |slot: usize, prb: usize| {
+        pusch.slot_clusters(cx.cell, cx.tti).any(|(own, cluster)| own == slot && cluster.prbs().contains(&prb))
+    };
+    let mut in_slots = [0, 1].into_iter().cycle().zip(pucch.prbs(cx.cell));
+    if let Some(prb) = in_slots.find_map(|(slot, prbs)| prbs.prbs().find(|&prb| is_granted(slot, prb))) {
         log.note(CLAUSE, format!("The grant includes PRB {prb} of this PUCCH, so the two interfere."));
     }
 }

@@ -69,9 +69,10 @@ fn settle_with_pucch(cx: &Context, pucch: &mut Pucch, srs: &mut Vec<Srs>, log: &
 /// The PUSCH gives way to the UE's own SRS, and to the cell's SRS band. A base station cannot know that a PUCCH has
 /// displaced the SRS, so with one uplink carrier it is enough that the SRS `was_due`. N_SRS of TS 36.212 5.2.2.6.
 fn settle_with_pusch(cx: &Context, pusch: &mut Pusch, was_due: bool, sounds: bool, log: &mut Log) {
+    let in_last_slot = pusch.slot_clusters(cx.cell, cx.tti).filter_map(|(slot, prbs)| (slot == 1).then_some(prbs));
     let (clause, why) = if sounds {
         ("TS 36.211 5.3.4", "the UE sounds in this subframe")
-    } else if overlaps_cell_srs(cx, pusch.clusters()) {
+    } else if overlaps_cell_srs(cx, in_last_slot) {
         ("TS 36.211 5.3.4", "it overlaps the cell's SRS band")
     } else if was_due && cx.place.is_only_group {
         ("TS 36.212 5.2.2.6", "the UE is configured to sound in this subframe, though its SRS is dropped")

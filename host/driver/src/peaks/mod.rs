@@ -99,13 +99,12 @@ impl Adder<'_> {
     }
 
     fn pusch(&mut self, pusch: &Pusch) {
-        let per_slot = self.cell.cp.symbols_per_slot();
         for layer in 0..pusch.layers {
             let pilots = pusch.dmrs(self.cell, self.tti, layer);
             for (port, weight) in (0..pusch.ports).filter_map(|port| Some((port, pusch.precoder(port, layer)?))) {
                 pilots.iter().for_each(|pilot| self.pilot(port, pilot, weight));
-                for symbol in pusch.data_symbol_indices(self.cell.cp) {
-                    self.data(port, symbol, pilots[symbol / per_slot].subcarriers, 1.0);
+                for (symbol, subcarriers) in pusch.data_symbol_places(self.cell, self.tti) {
+                    self.data(port, symbol, subcarriers, 1.0);
                 }
             }
         }

@@ -175,3 +175,23 @@ fn a_crowd_is_sent_once_at_the_translators_scale_even_if_the_core_clips() {
     assert!(output.status.waveform_saturated);
     assert_eq!(queue.depths, [1]);
 }
+
+#[test]
+fn a_core_from_before_256qam_refuses_it_by_name() {
+    // Version 1, one port, 25 PRB and the waveform stage.
+    let older = Build::decode(1 | 1 << 8 | 25 << 11 | 1 << 18).unwrap();
+    let translate = |build, mcs| {
+        let mut pusch =
+            uplift_lte::Pusch::new(uplift_lte::Cluster::new(0, 1), [uplift_lte::TransportBlock::new(mcs, [])]);
+        pusch.mcs_table = uplift_lte::McsTable::Qam256;
+        pusch.tb[0].data = vec![0; pusch.transport_block_size(0).unwrap() / 8].into();
+        let mut translator = uplift_driver::Translator::new(&Cell::new(1, 25), build, Settings::default()).unwrap();
+        translator.translate(
+            &Subframe::new(0, [uplift_lte::Transmission::new(1, pusch)]),
+            &mut uplift_driver::Commands::new(),
+        )
+    };
+    assert!(translate(older, 22).is_ok() && translate(Build::decode(Build::default().encode()).unwrap(), 23).is_ok());
+    let error = translate(older, 23).unwrap_err();
+    assert!(error.is_refusal() && error.to_string().contains("no 256QAM"), "{error}");
+}

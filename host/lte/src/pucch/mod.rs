@@ -12,7 +12,7 @@ use std::str::FromStr;
 
 pub use symbols::{PucchContent, PucchSymbol};
 
-use crate::{Bits, Cell, Cluster, CyclicPrefix, Invalid, Phase, PucchScheme};
+use crate::{Bits, Cell, Cluster, CyclicPrefix, Invalid, Phase, PucchScheme, VirtualId};
 
 /// A PUCCH format, TS 36.211 table 5.4-1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -87,6 +87,8 @@ pub struct Pucch {
     pub cdm_index: usize,
     /// Leaves the last symbol to SRS. Formats 2, 2a and 2b have no shortened form.
     pub shortened: bool,
+    /// The UE's virtual cell identities; none by default.
+    pub virtual_id: VirtualId,
     /// Departures from the standard; none by default.
     pub scheme: PucchScheme,
 }
@@ -103,6 +105,7 @@ impl Pucch {
             n_prb: 1,
             cdm_index: 0,
             shortened: false,
+            virtual_id: VirtualId::NONE,
             scheme: PucchScheme::STANDARD,
         }
     }

@@ -63,7 +63,7 @@ impl Pucch {
         use PucchFormat::*;
         let resource = self.resources().nth(port).expect("the PUCCH has this port");
         let slots = [0, 1].map(|half| {
-            let slot = Slot::new(cell, tti, half);
+            let slot = Slot::new(cell, tti, half, self.virtual_id);
             match self.format {
                 F1 | F1a | F1b => format1::symbols(self, slot, resource),
                 F2 | F2a | F2b => format2::symbols(self, slot, resource),

@@ -16,6 +16,7 @@ impl Pucch {
     /// Checks `cell`, and this against it. Its own keys start with `pucch.` or `scheme.`.
     pub fn validate(&self, cell: &Cell) -> Result<(), Invalid> {
         cell.validate()?;
+        self.virtual_id.validate()?;
         self.check_form(cell)?;
         self.check_width(cell)?;
         self.check_scheme(cell)?;

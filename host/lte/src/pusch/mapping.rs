@@ -3,21 +3,45 @@
 use super::Pusch;
 use crate::sequence::Slot;
 use crate::tables::precoders::codebook;
-use crate::{Cell, CyclicPrefix, Phase, Pilot, SUBCARRIERS_PER_PRB, Subcarriers};
+use crate::{Cell, Cluster, CyclicPrefix, Phase, Pilot, SUBCARRIERS_PER_PRB, Subcarriers};
 
 impl Pusch {
-    /// The subcarriers of the data and of the DMRS, the same in both slots.
+    /// The PRBs in subframe `tti` after hopping: each cluster with its slot, 0 or 1.
+    ///
+    /// # Panics
+    /// May panic unless the [grant is valid](Pusch::validate_grant).
+    pub fn slot_clusters(&self, cell: &Cell, tti: u64) -> impl Iterator<Item = (usize, Cluster)> + Clone + use<> {
+        let slots = [0, 1].map(|half| {
+            std::iter::once(self.hopped(cell, tti, half)).chain(self.second_cluster).map(move |prbs| (half, prbs))
+        });
+        slots.into_iter().flatten()
+    }
+
+    /// The subcarriers of the data and of the DMRS in each slot of subframe `tti`.
     #[doc(hidden)]
-    pub fn allocation(&self) -> Subcarriers {
-        let localized = Subcarriers::of_prbs(self.prbs.first, self.n_prb());
-        Subcarriers {
-            first: localized.first + self.scheme.distributed_offset,
-            stride: self.scheme.distributed_spacing,
-            jump: self
-                .second_cluster
-                .map(|upper| (SUBCARRIERS_PER_PRB * self.prbs.count, SUBCARRIERS_PER_PRB * upper.first)),
-            ..localized
-        }
+    pub fn allocation(&self, cell: &Cell, tti: u64) -> [Subcarriers; 2] {
+        [0, 1].map(|half| {
+            let localized = Subcarriers::of_prbs(self.hopped(cell, tti, half).first, self.n_prb());
+            Subcarriers {
+                first: localized.first + self.scheme.distributed_offset,
+                stride: self.scheme.distributed_spacing,
+                jump: self
+                    .second_cluster
+                    .map(|upper| (SUBCARRIERS_PER_PRB * self.prbs.count, SUBCARRIERS_PER_PRB * upper.first)),
+                ..localized
+            }
+        })
+    }
+
+    /// The symbols of subframe `tti` that carry data, in order, each with its subcarriers.
+    #[doc(hidden)]
+    pub fn data_symbol_places(
+        &self,
+        cell: &Cell,
+        tti: u64,
+    ) -> impl Iterator<Item = (usize, Subcarriers)> + Clone + use<> {
+        let (slots, per_slot) = (self.allocation(cell, tti), cell.cp.symbols_per_slot());
+        self.data_symbol_indices(cell.cp).map(move |symbol| (symbol, slots[symbol / per_slot]))
     }
 
     /// The symbols of the subframe that carry data, in order.
@@ -46,12 +70,14 @@ impl Pusch {
     pub fn dmrs(&self, cell: &Cell, tti: u64, layer: usize) -> [Pilot; 2] {
         let (n_dmrs2, negated) = self.scheme.dmrs_codes(self.cyclic_shift, layer);
         let covered = self.dmrs_occ || self.ports > 1 || self.scheme.changes_dmrs();
+        let allocation = self.allocation(cell, tti);
         [0, 1].map(|half| {
-            let slot = Slot::new(cell, tti, half);
+            let slot = Slot::new(cell, tti, half, self.virtual_id);
+            let base = slot.shared_sequence(self.subcarriers(), !self.disable_sequence_group_hopping);
             Pilot {
                 symbol: slot.symbol(cell.cp.dmrs_symbol()),
-                subcarriers: self.allocation(),
-                sequence: slot.shared_sequence(self.subcarriers()).shifted(slot.dmrs_shift() + n_dmrs2),
+                subcarriers: allocation[half],
+                sequence: base.shifted(slot.dmrs_shift() + n_dmrs2),
                 phase: Phase::sign(covered && negated && half == 1),
             }
         })

@@ -1,5 +1,7 @@
 //! The physical uplink shared channel, TS 36.211 5.3.
 
+mod config;
+mod hopping;
 mod mapping;
 mod uci;
 mod validate;
@@ -7,10 +9,12 @@ mod validate;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use config::{HoppingMode, PuschConfig};
+pub use hopping::Hopping;
 pub use uci::Uci;
 pub use validate::legal_widths;
 
-use crate::{Cell, CyclicPrefix, Modulation, PuschScheme, SUBCARRIERS_PER_PRB, transport_block_size};
+use crate::{Cell, CyclicPrefix, Invalid, McsTable, Modulation, PuschScheme, SUBCARRIERS_PER_PRB, VirtualId};
 
 /// Adjacent resource blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +29,27 @@ impl Cluster {
     /// `count` PRBs from `first` up.
     pub const fn new(first: usize, count: usize) -> Self {
         Self { first, count }
+    }
+
+    /// The allocation that a resource indication value stands for in a band of `n_rb` PRBs, TS 36.213 8.1.1.
+    /// Refuses a value beyond the last, and one whose width no PUSCH can have.
+    ///
+    /// ```
+    /// # use uplift_lte::Cluster;
+    /// assert_eq!(Cluster::from_riv(25 * (3 - 1) + 10, 25), Ok(Cluster::new(10, 3)));
+    /// ```
+    pub fn from_riv(riv: usize, n_rb: usize) -> Result<Self, Invalid> {
+        Invalid::check_one_of("cell.n_rb", n_rb, &Cell::BANDWIDTHS)?;
+        Invalid::check_range("riv", riv, 0..=n_rb * (n_rb + 1) / 2 - 1)?;
+        let (first, count) = (riv % n_rb, riv / n_rb + 1);
+        // A pair that would pass the end of the band stands for an allocation of more than half of it.
+        let prbs =
+            if first + count <= n_rb { Self::new(first, count) } else { Self::new(n_rb - 1 - first, n_rb + 2 - count) };
+        if validate::is_legal_width(prbs.count) {
+            return Ok(prbs);
+        }
+        let (allowed, Self { first, count }) = (validate::nearest_widths(n_rb, prbs.count), prbs);
+        Err(Invalid::illegal("riv", riv, format_args!("{allowed}. This RIV gives {count} PRB from PRB {first}")))
     }
 
     /// Whether the two have a PRB in common.
@@ -65,7 +90,7 @@ impl InitialGrant {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TransportBlock {
-    /// I_MCS, TS 36.213 table 8.6.1-1 with 64QAM: 0 to 28. It gives the modulation and, without `initial`, the size.
+    /// I_MCS in the PUSCH's [`McsTable`]: 0 to 28. It gives the modulation and, without `initial`, the size.
     /// For a retransmission with I_MCS 29 to 31, keep the MCS of the grant before, and set `rv` to 1, 2 or 3.
     pub mcs: usize,
     /// rv_idx, the redundancy version, TS 36.212 5.1.4.1.2: 0 to 3.
@@ -88,11 +113,18 @@ impl TransportBlock {
 #[non_exhaustive]
 pub struct Pusch {
     /// The allocation, or the lower of its two clusters. The whole width must be 2^a 3^b 5^c PRBs, TS 36.211 5.3.3.
+    /// With `hopping` it is what the grant says: the PRBs of the first slot for type 1, and the VRBs for type 2.
     pub prbs: Cluster,
     /// The upper cluster of resource allocation type 1, TS 36.213 8.1.2.
     pub second_cluster: Option<Cluster>,
     /// One or two transport blocks; or none, for UCI alone on one layer with QPSK (TS 36.212 5.2.4).
     pub tb: Vec<TransportBlock>,
+    /// The table that gives the blocks' modulation and size.
+    pub mcs_table: McsTable,
+    /// Frequency hopping, which also follows [`Cell::pusch`]. It needs one cluster.
+    pub hopping: Option<Hopping>,
+    /// CURRENT_TX_NB, how often the block has been sent before, TS 36.321 5.4.2.2. Only hopping reads it.
+    pub tx_number: usize,
     /// P, the antenna ports: 1, 2 or 4.
     pub ports: usize,
     /// υ, the layers, TS 36.211 5.3.2A: 1 to `ports`.
@@ -103,6 +135,10 @@ pub struct Pusch {
     pub cyclic_shift: usize,
     /// Activate-DMRS-with-OCC. With more than one port the cover applies anyway.
     pub dmrs_occ: bool,
+    /// The UE's virtual cell identities; none by default.
+    pub virtual_id: VirtualId,
+    /// Keeps the DMRS's base sequence fixed although the cell has group or sequence hopping, TS 36.213 8.5.
+    pub disable_sequence_group_hopping: bool,
     /// The control information.
     pub uci: Uci,
     /// Leaves the last symbol to SRS.
@@ -118,18 +154,23 @@ impl Pusch {
             prbs,
             second_cluster: None,
             tb: tb.into(),
+            mcs_table: McsTable::Qam64,
+            hopping: None,
+            tx_number: 0,
             ports: 1,
             layers: 1,
             pmi: 0,
             cyclic_shift: 0,
             dmrs_occ: false,
+            virtual_id: VirtualId::NONE,
+            disable_sequence_group_hopping: false,
             uci: Uci::default(),
             shortened: false,
             scheme: PuschScheme::STANDARD,
         }
     }
 
-    /// The one or two clusters.
+    /// The one or two clusters, as granted. [`Pusch::slot_clusters`] has them after hopping.
     pub fn clusters(&self) -> impl Iterator<Item = Cluster> + Clone + use<> {
         std::iter::once(self.prbs).chain(self.second_cluster)
     }
@@ -177,7 +218,7 @@ impl Pusch {
     /// its layers are out of range.
     pub fn transport_block_size(&self, index: usize) -> Option<usize> {
         let grant = self.tb.get(index).map(|_| self.initial_grant(index))?;
-        transport_block_size(grant.mcs, grant.n_prb, self.initial_layers(index))
+        self.mcs_table.transport_block_size(grant.mcs, grant.n_prb, self.initial_layers(index))
     }
 
     /// The layers that transport block `index` was sized for.
@@ -187,7 +228,7 @@ impl Pusch {
 
     /// The modulation of `codeword`.
     pub fn modulation(&self, codeword: usize) -> Modulation {
-        self.tb.get(codeword).map_or(Modulation::Qpsk, |block| Modulation::of_mcs(block.mcs))
+        self.tb.get(codeword).map_or(Modulation::Qpsk, |block| self.mcs_table.modulation(block.mcs))
     }
 
     /// M_bit, the bits that `codeword` has on all its layers, UCI included.

@@ -7,7 +7,7 @@ use crate::tables::precoders::codebook;
 use crate::{Cell, Invalid};
 
 /// Whether the DFT precoder has this width in PRBs: 2^a 3^b 5^c, TS 36.211 5.3.3.
-fn is_legal_width(n_prb: usize) -> bool {
+pub(super) fn is_legal_width(n_prb: usize) -> bool {
     let without = |mut n: usize, factor: usize| {
         while n > 1 && n.is_multiple_of(factor) {
             n /= factor;
@@ -23,9 +23,9 @@ pub fn legal_widths(n_rb: usize) -> impl DoubleEndedIterator<Item = usize> + Clo
 }
 
 /// What to tell a user who asked for the illegal width `n_prb`.
-fn nearest_widths(cell: &Cell, n_prb: usize) -> String {
-    let below = legal_widths(cell.n_rb).rfind(|&width| width < n_prb);
-    let above = legal_widths(cell.n_rb).find(|&width| width > n_prb);
+pub(super) fn nearest_widths(n_rb: usize, n_prb: usize) -> String {
+    let below = legal_widths(n_rb).rfind(|&width| width < n_prb);
+    let above = legal_widths(n_rb).find(|&width| width > n_prb);
     let nearest: Vec<usize> = below.into_iter().chain(above).collect();
     format!("a width of 2^a 3^b 5^c PRB; the nearest to {n_prb} is {}", either(&nearest))
 }
@@ -33,7 +33,8 @@ fn nearest_widths(cell: &Cell, n_prb: usize) -> String {
 impl Pusch {
     /// Checks `cell`, and this against it. Its own keys start with `pusch.` or `scheme.`.
     ///
-    /// Whether the UCI leaves room for the data is known only to the coder.
+    /// Whether the UCI leaves room for the data is known only to the coder, and whether a hop stays in the band only
+    /// to [`Transmission::validate`](crate::Transmission::validate), which has the subframe.
     pub fn validate(&self, cell: &Cell) -> Result<(), Invalid> {
         self.validate_grant(cell)?;
         (0..self.tb.len()).try_for_each(|index| self.check_data(index))
@@ -46,6 +47,8 @@ impl Pusch {
         self.check_clusters(cell)?;
         self.scheme.validate()?;
         self.check_distribution(cell)?;
+        self.check_hopping(cell)?;
+        self.virtual_id.validate()?;
         self.check_precoder()?;
         self.check_block_count()?;
         Invalid::check_range("pusch.cyclic_shift", self.cyclic_shift, 0..=7)?;
@@ -70,7 +73,7 @@ impl Pusch {
         match self.second_cluster {
             Some(upper) if upper.overlaps(self.prbs) => self.refuse_prbs("clusters that do not overlap"),
             Some(upper) if upper.first < self.prbs.first => self.refuse_prbs("the lower cluster first"),
-            _ if !is_legal_width(self.n_prb()) => self.refuse_prbs(nearest_widths(cell, self.n_prb())),
+            _ if !is_legal_width(self.n_prb()) => self.refuse_prbs(nearest_widths(cell.n_rb, self.n_prb())),
             _ => Ok(()),
         }
     }
@@ -134,7 +137,7 @@ impl Pusch {
         Invalid::check_one_of("initial.layers", initial.layers.unwrap_or(1), &[1, 2])?;
         Invalid::check_range("initial.n_prb", initial.n_prb, 1..=cell.n_rb)?;
         if !is_legal_width(initial.n_prb) {
-            return Err(Invalid::illegal("initial.n_prb", initial.n_prb, nearest_widths(cell, initial.n_prb)));
+            return Err(Invalid::illegal("initial.n_prb", initial.n_prb, nearest_widths(cell.n_rb, initial.n_prb)));
         }
         Ok(())
     }

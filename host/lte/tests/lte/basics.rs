@@ -1,7 +1,7 @@
 //! Bit strings, the Gold sequence, sizes and frame timing.
 
 use proptest::prelude::*;
-use uplift_lte::{Bits, Cell, CyclicPrefix, Gold, Modulation, legal_widths, transport_block_size};
+use uplift_lte::{Bits, Cell, CyclicPrefix, Gold, McsTable, legal_widths, transport_block_size};
 
 /// TS 36.211 7.2, as printed.
 fn gold_by_the_book(c_init: u32, len: usize) -> Vec<bool> {
@@ -66,7 +66,7 @@ fn transport_block_sizes_follow_the_tables() {
     }
     let mut grants = (0..=28).flat_map(|mcs| (1..=110).map(move |n_prb| (mcs, n_prb)));
     assert!(grants.all(|(mcs, n_prb)| transport_block_size(mcs, n_prb, 2).is_some_and(|size| size % 8 == 0)));
-    assert_eq!([10, 11, 20, 21].map(|mcs| Modulation::of_mcs(mcs).bits()), [2, 4, 4, 6]);
+    assert_eq!([10, 11, 20, 21].map(|mcs| McsTable::Qam64.modulation(mcs).bits()), [2, 4, 4, 6]);
 }
 
 #[test]

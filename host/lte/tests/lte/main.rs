@@ -2,6 +2,7 @@
 
 mod any_input;
 mod basics;
+mod grants;
 mod parameters;
 mod refusals;
 mod schemes;

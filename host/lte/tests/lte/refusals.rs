@@ -1,7 +1,7 @@
 //! Each refusal names the key, the value and what is allowed.
 
 use uplift_lte::PucchFormat::*;
-use uplift_lte::{Cell, Channel, Cluster, CyclicPrefix, InitialGrant, Pucch, Pusch, Refusal, Srs, Transmission};
+use uplift_lte::{Cell, Channel, Cluster, CyclicPrefix, InitialGrant, Pucch, Pusch, Srs, Transmission};
 
 use crate::{fit_data, pucch, pusch};
 
@@ -170,8 +170,13 @@ fn hopping_twice_per_half_frame_needs_its_count() {
 fn sounding() {
     refused(Srs::new(1), "srs.bandwidth_config", "1", "2 to 7");
     refused(with(Srs::new(7), |srs| srs.period = 0), "srs.period", "0", "2, 5, 10");
-    let kind = |comb| with(Srs::new(7), |srs| srs.comb = comb).validate(&Cell::new(1, 25), 0).unwrap_err().kind;
-    assert_eq!([kind(3), kind(4)], [Refusal::Unsupported, Refusal::Illegal]);
+    refused(with(Srs::new(7), |srs| srs.comb = 2), "srs.comb", "2", "0 to 1 with combs = 2");
+    refused(with(Srs::new(7), |srs| srs.cyclic_shift = 8), "srs.cyclic_shift", "8", "0 to 7 with combs = 2");
+    refused(with(Srs::new(7), |srs| srs.combs = 3), "srs.combs", "3", "2 or 4");
+    let four = with(Srs::new(7), |srs| (srs.combs, srs.comb, srs.cyclic_shift, srs.ports) = (4, 3, 11, 4));
+    assert_eq!(four.validate(&Cell::new(1, 25), 0), Ok(()));
+    refused(with(four, |srs| srs.cyclic_shift = 12), "srs.cyclic_shift", "12", "0 to 11 with combs = 4");
+    refused(with(four, |srs| srs.cyclic_shift = 5), "srs.comb", "3", "1 - k_TC");
 }
 
 #[test]

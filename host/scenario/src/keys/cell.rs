@@ -1,7 +1,7 @@
 //! The keys of a carrier.
 
 use uplift_control::{Carrier, CellSrs};
-use uplift_lte::{Cell, CyclicPrefix};
+use uplift_lte::{Cell, CyclicPrefix, HoppingMode};
 
 use super::number::{Int, one_of};
 use super::table::table;
@@ -13,6 +13,12 @@ one_of!(Bandwidth: Cell::BANDWIDTHS);
 impl Named for CyclicPrefix {
     fn choices() -> Vec<(&'static str, Self)> {
         vec![("normal", Self::Normal), ("extended", Self::Extended)]
+    }
+}
+
+impl Named for HoppingMode {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("inter", Self::Inter), ("intra", Self::Intra)]
     }
 }
 
@@ -39,6 +45,8 @@ table! {
         cyclic_shift: Int<0, 7> = "0",
         /// The layout of PUCCH formats 1 and 2.
         pucch: CellPucchKeys = "{}",
+        /// 64QAM and frequency hopping on the PUSCH.
+        pusch: CellPuschKeys = "{}",
         /// The subframes and PRBs kept for sounding. Only the control plane reads it.
         srs: Option<CellSrsKeys>,
     }
@@ -55,6 +63,20 @@ table! {
         n_rb2: Int<0, 98> = "0",
         /// N_PUCCH(1), the first dynamic HARQ-ACK resource.
         n1_offset: Int<0, 2047> = "0",
+    }
+}
+
+table! {
+    /// What the cell tells all its UEs about the PUSCH.
+    CellPuschKeys {
+        /// If false, MCS 21 to 28 keep their size and use 16QAM.
+        enable_64qam: bool = "true",
+        /// N_sb, the sub-bands of type 2 hopping.
+        n_sb: Int<1, 4> = "1",
+        /// Whether a hopping PUSCH moves only between subframes, or between slots as well.
+        hopping_mode: Name<HoppingMode> = "inter",
+        /// N_RB^HO, the PRBs at both edges together that hopping leaves to the PUCCH.
+        hopping_offset: Int<0, 98> = "0",
     }
 }
 
@@ -103,6 +125,10 @@ impl CellKeys {
         cell.pucch.n_cs1 = self.pucch.n_cs1;
         cell.pucch.n_rb2 = self.pucch.n_rb2;
         cell.pucch.n1_offset = self.pucch.n1_offset;
+        cell.pusch.enable_64qam = self.pusch.enable_64qam;
+        cell.pusch.n_sb = self.pusch.n_sb;
+        cell.pusch.hopping_mode = self.pusch.hopping_mode;
+        cell.pusch.hopping_offset = self.pusch.hopping_offset;
         cell
     }
 }

@@ -2,15 +2,20 @@
 
 use uplift_lte::{Channel, Pucch, PucchFormat, Srs};
 
-use super::number::{Index, Int, one_of};
+use super::dedicated::Dedicated;
+use super::number::{Index, Int, Tenths, one_of};
 use super::payload::{BitString, Payloads, draw};
 use super::pusch::PuschKeys;
 use super::table::{Boxed, List, OneOrTwo, table};
 use super::word::{Name, Named};
-use crate::fault::Checked;
+use crate::fault::{Checked, Under};
+
+/// The gain of one transmission over its UE's. It is the sum of the two that has to lie from -40 to 18 dB.
+pub(crate) type Gain = Tenths<-580, 580>;
 
 one_of!(Ports: [1, 2, 4]);
 one_of!(Format4Width: [1, 2, 3, 4, 5, 6, 8]);
+one_of!(Combs: [2, 4]);
 one_of!(SrsPeriod: [2, 5, 10, 20, 40, 80, 160, 320]);
 
 impl Named for PucchFormat {
@@ -32,21 +37,24 @@ table! {
 }
 
 impl ExplicitKeys {
-    /// What is sent in the entry's repetition number `turn`.
-    pub fn channels(&self, turn: u64) -> impl Iterator<Item = Checked<Channel>> {
-        let pucch = self.pucch.iter().map(move |keys| keys.pucch(turn).map(Channel::from));
-        let pusch = self.pusch.iter().map(move |keys| keys.pusch(turn).map(Channel::from));
-        pucch.chain(pusch).chain(self.srs.iter().map(|keys| Ok(keys.srs().into())))
+    /// What is sent in the entry's repetition number `turn`, each channel with its own gain in dB.
+    pub fn channels(&self, turn: u64, dedicated: Dedicated) -> impl Iterator<Item = Checked<(Channel, f64)>> {
+        let pucch = self.pucch.iter().map(move |keys| Ok((keys.pucch(turn).under("pucch")?.into(), keys.gain_db)));
+        let pusch = self
+            .pusch
+            .iter()
+            .map(move |keys| Ok((keys.pusch(turn, dedicated).under("pusch")?.into(), keys.granted.gain_db)));
+        pucch.chain(pusch).chain(self.srs.iter().map(|keys| Ok((keys.srs().into(), keys.gain_db))))
     }
 
-    pub fn payloads<'a>(&'a self, prefix: &str, all: &mut Payloads<'a>) {
+    pub fn payloads<'a>(&'a self, prefix: &str, dedicated: Dedicated, all: &mut Payloads<'a>) {
         if let Some(pucch) = &self.pucch {
             all.add(format_args!("{prefix}pucch.bits"), pucch.bits.as_ref());
             all.add(format_args!("{prefix}pucch.ack"), pucch.ack.as_ref());
         }
         if let Some(pusch) = &self.pusch {
             all.add(format_args!("{prefix}pusch.ack"), pusch.ack.as_ref());
-            pusch.granted.payloads(format_args!("{prefix}pusch"), all);
+            pusch.granted.payloads(format_args!("{prefix}pusch"), pusch.dedicated(dedicated), all);
         }
     }
 }
@@ -68,6 +76,8 @@ table! {
         cdm_index: Int<0, 1> = "0",
         /// Leaves the last symbol to SRS.
         shortened: bool = "false",
+        /// Added to the UE's gain for this transmission.
+        gain_db: Gain = "0",
     }
 }
 
@@ -92,10 +102,12 @@ table! {
         hopping_bandwidth: Int<0, 3> = "3",
         /// n_RRC, the frequency position.
         position: Int<0, 23> = "0",
-        /// The transmission comb.
-        comb: Int<0, 1> = "0",
-        /// The cyclic shift.
-        cyclic_shift: Int<0, 7> = "0",
+        /// K_TC, the number of combs.
+        combs: Combs = "2",
+        /// The transmission comb: less than `combs`.
+        comb: Int<0, 3> = "0",
+        /// The cyclic shift: up to 7, or up to 11 with four combs.
+        cyclic_shift: Int<0, 11> = "0",
         /// The antenna ports.
         ports: Ports = "1",
     }
@@ -112,6 +124,8 @@ table! {
         counter: Option<Int<0, 10_239>>,
         /// In a special subframe: the first symbol of a two-symbol UpPTS instead of the last.
         first_uppts_symbol: bool = "false",
+        /// Added to the UE's gain for this transmission.
+        gain_db: Gain = "0",
         ..place: SoundingKeys,
     }
 }
@@ -122,6 +136,7 @@ impl SrsKeys {
         srs.bandwidth = self.place.bandwidth;
         srs.hopping_bandwidth = self.place.hopping_bandwidth;
         srs.position = self.place.position;
+        srs.combs = self.place.combs;
         srs.comb = self.place.comb;
         srs.cyclic_shift = self.place.cyclic_shift;
         srs.ports = self.place.ports;

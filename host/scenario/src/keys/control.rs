@@ -286,6 +286,7 @@ impl PeriodicSrsKeys {
         srs.bandwidth = self.place.bandwidth;
         srs.hopping_bandwidth = self.place.hopping_bandwidth;
         srs.position = self.place.position;
+        srs.combs = self.place.combs;
         srs.comb = self.place.comb;
         srs.cyclic_shift = self.place.cyclic_shift;
         srs.ports = self.place.ports;

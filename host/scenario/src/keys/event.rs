@@ -4,6 +4,7 @@ use uplift_control::{Assignment, AssignmentKind, CsiReport, Events, Grant};
 use uplift_lte::Bits;
 
 use super::control::ReportIdKeys;
+use super::dedicated::Dedicated;
 use super::number::{Index, Int};
 use super::payload::{BitString, Payloads};
 use super::pusch::GrantedKeys;
@@ -86,7 +87,7 @@ impl EventKeys {
     }
 
     /// Adds the events of the entry's repetition number `turn`.
-    pub fn add_to(&self, events: &mut Events, turn: u64) -> Checked<()> {
+    pub fn add_to(&self, events: &mut Events, turn: u64, dedicated: &[Dedicated; 2]) -> Checked<()> {
         if self.sr.is_some() && events.sr.is_some() {
             return Err(Fault::at("sr", "another entry gives `sr` for the same subframe"));
         }
@@ -100,8 +101,8 @@ impl EventKeys {
             report.subframe_set = keys.id.subframe_set;
             events.csi.push(report);
         }
-        for keys in &self.grant {
-            let mut grant = Grant::new(keys.granted.pusch(turn)?);
+        for (index, keys) in self.grant.iter().enumerate() {
+            let mut grant = Grant::new(keys.granted.pusch(turn, dedicated[keys.carrier()]).under_item("grant", index)?);
             grant.cell = keys.cell;
             grant.dai = keys.dai;
             events.grant.push(grant);
@@ -109,7 +110,7 @@ impl EventKeys {
         Ok(())
     }
 
-    pub fn payloads<'a>(&'a self, all: &mut Payloads<'a>) {
+    pub fn payloads<'a>(&'a self, dedicated: &[Dedicated; 2], all: &mut Payloads<'a>) {
         for (index, keys) in self.downlink.iter().enumerate() {
             all.add(format_args!("downlink[{index}].ack"), keys.ack.as_ref());
         }
@@ -117,8 +118,15 @@ impl EventKeys {
             all.add(format_args!("csi[{index}].bits"), Some(&keys.bits));
         }
         for (index, keys) in self.grant.iter().enumerate() {
-            keys.granted.payloads(format_args!("grant[{index}]"), all);
+            keys.granted.payloads(format_args!("grant[{index}]"), dedicated[keys.carrier()], all);
         }
+    }
+}
+
+impl GrantKeys {
+    /// 0 for the primary cell's carrier and 1 for the other, since only the first cell of a group has an uplink.
+    pub fn carrier(&self) -> usize {
+        usize::from(self.cell > 0)
     }
 }
 

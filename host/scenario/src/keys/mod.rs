@@ -3,6 +3,7 @@
 pub(crate) mod cell;
 pub(crate) mod channel;
 pub(crate) mod control;
+pub(crate) mod dedicated;
 pub(crate) mod event;
 pub(crate) mod number;
 pub(crate) mod payload;

@@ -3,13 +3,14 @@
 use std::fmt::Display;
 
 use serde_json::{Value as Json, json};
-use uplift_lte::{Cluster, InitialGrant, Pusch, TransportBlock};
+use uplift_lte::{Cluster, Hopping, InitialGrant, Pusch, TransportBlock};
 
-use super::channel::Ports;
+use super::channel::{Gain, Ports};
+use super::dedicated::Dedicated;
 use super::number::{Index, Int};
-use super::payload::{BitString, Data, Payloads, draw};
+use super::payload::{BitString, Data, FixedBits, Payloads, draw};
 use super::table::{Context, Definitions, Kind, List, OneOrTwo, table};
-use crate::fault::{Checked, Under};
+use crate::fault::{Checked, Fault, Under, refuse_if_given};
 use crate::syntax::{Node, Value};
 
 /// `[first, count]`.
@@ -60,7 +61,11 @@ table! {
     /// What an uplink grant says.
     GrantedKeys {
         /// One or two clusters, each `[first, count]`.
-        prbs: Clusters,
+        prbs: Option<Clusters>,
+        /// In place of `prbs`: the resource indication value of TS 36.213 8.1.1.
+        riv: Option<Index>,
+        /// The hopping bits of DCI format 0: one below 50 PRB, and two from there. Without them there is no hopping.
+        hopping: Option<FixedBits>,
         /// One or two transport blocks. Without any, the PUSCH carries only control information.
         tb: List<BlockKeys>,
         /// The antenna ports.
@@ -85,13 +90,15 @@ table! {
         beta_cqi: Int<2, 15> = "6",
         /// Without a transport block: the length of the CQI at rank 1, if it is not that of `cqi`.
         cqi_rank1_bits: Option<Index>,
+        /// Added to the UE's gain for this transmission.
+        gain_db: Gain = "0",
     }
 }
 
 table! {
     /// A transport block.
     BlockKeys {
-        /// I_MCS of TS 36.213 table 8.6.1-1, with 64QAM.
+        /// I_MCS of TS 36.213 table 8.6.1-1, or of table 8.6.1-3 for a UE with `enable_256qam`.
         mcs: Int<0, 28>,
         /// The redundancy version.
         rv: Int<0, 3> = "0",
@@ -125,13 +132,23 @@ table! {
         n_bundled: Option<Int<1, 255>>,
         /// Leaves the last symbol to SRS.
         shortened: bool = "false",
+        /// CURRENT_TX_NB, how often the block has been sent before. Only hopping reads it.
+        tx_number: Int<0, 255> = "0",
+        /// Sends it as Msg3 is sent: without the UE's `enable_256qam`, `virtual_id` and `disable_sequence_group_hopping`.
+        random_access: bool = "false",
         ..granted: GrantedKeys,
     }
 }
 
 impl PuschKeys {
-    pub fn pusch(&self, turn: u64) -> Checked<Pusch> {
-        let mut pusch = self.granted.pusch(turn)?;
+    /// As much of the UE's configuration as applies to this PUSCH.
+    pub fn dedicated(&self, of_ue: Dedicated) -> Dedicated {
+        if self.random_access { of_ue.for_random_access() } else { of_ue }
+    }
+
+    pub fn pusch(&self, turn: u64, dedicated: Dedicated) -> Checked<Pusch> {
+        let mut pusch = self.granted.pusch(turn, self.dedicated(dedicated))?;
+        pusch.tx_number = self.tx_number;
         pusch.uci.ack = draw(&self.ack, turn)?;
         pusch.uci.n_bundled = self.n_bundled;
         pusch.shortened = self.shortened;
@@ -140,8 +157,8 @@ impl PuschKeys {
 }
 
 impl GrantedKeys {
-    pub fn pusch(&self, turn: u64) -> Checked<Pusch> {
-        let mut pusch = self.without_payloads();
+    pub fn pusch(&self, turn: u64, dedicated: Dedicated) -> Checked<Pusch> {
+        let mut pusch = self.without_payloads(dedicated)?;
         pusch.uci.ri = draw(&self.ri, turn)?;
         pusch.uci.cqi = draw(&self.cqi, turn)?;
         for (index, keys) in self.tb.iter().enumerate() {
@@ -150,18 +167,30 @@ impl GrantedKeys {
         Ok(pusch)
     }
 
-    pub fn payloads<'a>(&'a self, path: impl Display, all: &mut Payloads<'a>) {
+    pub fn payloads<'a>(&'a self, path: impl Display, dedicated: Dedicated, all: &mut Payloads<'a>) {
         all.add(format_args!("{path}.ri"), self.ri.as_ref());
         all.add(format_args!("{path}.cqi"), self.cqi.as_ref());
-        let pusch = self.without_payloads();
+        // An allocation that is refused sizes no block. The refusal is reported when the PUSCH is made.
+        let Ok(pusch) = self.without_payloads(dedicated) else { return };
         for (index, keys) in self.tb.iter().enumerate() {
             all.add_data(format_args!("{path}.tb[{index}].data"), &keys.data, block_size(&pusch, index));
         }
     }
 
-    fn without_payloads(&self) -> Pusch {
-        let mut pusch = Pusch::new(self.prbs.0, self.tb.iter().map(BlockKeys::empty_block).collect::<Vec<_>>());
-        pusch.second_cluster = self.prbs.1;
+    fn clusters(&self, n_rb: usize) -> Checked<(Cluster, Option<Cluster>)> {
+        match (self.prbs, self.riv) {
+            (Some(prbs), _) => refuse_if_given(&self.riv, "riv", "`prbs` already gives the allocation").map(|()| prbs),
+            (None, Some(riv)) => Ok((Cluster::from_riv(riv, n_rb)?, None)),
+            (None, None) => Err(Fault::at("prbs", format!("missing; expected {}, or a `riv`", Clusters::allowed()))),
+        }
+    }
+
+    fn without_payloads(&self, dedicated: Dedicated) -> Checked<Pusch> {
+        let (prbs, second_cluster) = self.clusters(dedicated.n_rb)?;
+        let mut pusch = Pusch::new(prbs, self.tb.iter().map(BlockKeys::empty_block).collect::<Vec<_>>());
+        pusch.second_cluster = second_cluster;
+        pusch.hopping = self.hopping.as_ref().map(|bits| Hopping::from_bits(bits, dedicated.n_rb)).transpose()?;
+        dedicated.apply_to(&mut pusch);
         pusch.ports = self.ports;
         pusch.layers = self.layers;
         pusch.pmi = self.pmi;
@@ -171,7 +200,7 @@ impl GrantedKeys {
         pusch.uci.beta_ri = self.beta_ri;
         pusch.uci.beta_cqi = self.beta_cqi;
         pusch.uci.cqi_rank1_bits = self.cqi_rank1_bits;
-        pusch
+        Ok(pusch)
     }
 }
 

@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::channel::ExplicitKeys;
 use super::control::GroupKeys;
+use super::dedicated::{Dedicated, DedicatedKeys};
 use super::event::EventKeys;
 use super::number::{Int, Long, Tenths};
 use super::payload::Payloads;
@@ -33,6 +34,7 @@ table! {
         secondary: Option<GroupKeys>,
         /// What the UE sends or has to answer, subframe by subframe.
         subframe: List<SubframeKeys>,
+        ..dedicated: DedicatedKeys,
         ..primary: GroupKeys,
     }
 }
@@ -69,10 +71,12 @@ impl SubframeKeys {
         std::iter::once(("", &self.primary)).chain(self.secondary.iter().map(|keys| ("secondary.", &**keys)))
     }
 
-    pub fn payloads(&self) -> Payloads<'_> {
+    pub fn payloads(&self, dedicated: &[Dedicated; 2]) -> Payloads<'_> {
         let mut all = Payloads::default();
-        self.explicit().for_each(|(prefix, keys)| keys.payloads(prefix, &mut all));
-        self.events.payloads(&mut all);
+        self.explicit()
+            .zip(dedicated)
+            .for_each(|((prefix, keys), &on_carrier)| keys.payloads(prefix, on_carrier, &mut all));
+        self.events.payloads(dedicated, &mut all);
         all
     }
 }

@@ -34,6 +34,10 @@ impl Dice {
         Inline::new().with(key, value).with("offset", self.between(0, 99))
     }
 
+    fn own_gain_db(&mut self) -> Option<f64> {
+        self.sometimes(4, |dice| 0.5 * dice.between(0, 12) as f64 - 3.0)
+    }
+
     fn pucch(&mut self) -> Inline {
         use PucchFormat::*;
         let format = self.pick(&[&PucchFormat::ALL[..], &[F3, F3]].concat());
@@ -54,12 +58,18 @@ impl Dice {
             .unless(1, "n_prb", n_prb)
             .unless(0, "cdm_index", usize::from(format == F5 && self.one_in(2)))
             .unless(false, "shortened", !matches!(format, F2 | F2a | F2b) && self.one_in(3))
+            .maybe("gain_db", self.own_gain_db())
     }
 
     fn pusch(&mut self, setting: &Setting) -> Inline {
         let ack = self.sometimes(2, Self::ack_or_ri);
         let n_bundled = setting.tdd.and_then(|_| self.sometimes(3, |dice| dice.between(1, 9)));
-        self.granted(setting).maybe("ack", ack).maybe("n_bundled", n_bundled).unless(false, "shortened", self.one_in(3))
+        self.granted(setting)
+            .maybe("ack", ack)
+            .maybe("n_bundled", n_bundled)
+            .unless(false, "shortened", self.one_in(3))
+            .unless(0, "tx_number", self.between(0, 3))
+            .unless(false, "random_access", self.one_in(6))
     }
 
     /// Each of the four codes about as often.
@@ -84,8 +94,10 @@ impl Dice {
             _ => 1,
         };
         let width = self.pick(&widths);
-        Inline::new()
-            .with("prbs", self.clusters(width, setting.n_rb))
+        let hopping_bits = if setting.n_rb < 50 { 1 } else { 2 };
+        self.allocation(width, setting.n_rb)
+            .maybe("hopping", self.sometimes(3, |dice| dice.bits(hopping_bits, hopping_bits)))
+            .maybe("gain_db", self.own_gain_db())
             .with("tb", self.list(blocks, |dice| dice.block(&widths)))
             .with("ports", ports)
             .with("layers", layers)
@@ -97,6 +109,20 @@ impl Dice {
             .with("beta_ack", self.between(0, 12))
             .with("beta_ri", self.between(0, 9))
             .with("beta_cqi", self.between(2, 12))
+    }
+
+    fn allocation(&mut self, width: usize, n_rb: usize) -> Inline {
+        if !self.one_in(4) {
+            return Inline::new().with("prbs", self.clusters(width, n_rb));
+        }
+        // TS 36.213 8.1.1.
+        let first = self.between(0, n_rb - width);
+        let riv = if width - 1 <= n_rb / 2 {
+            n_rb * (width - 1) + first
+        } else {
+            n_rb * (n_rb - width + 1) + n_rb - 1 - first
+        };
+        Inline::new().with("riv", riv)
     }
 
     fn clusters(&mut self, width: usize, n_rb: usize) -> String {
@@ -122,16 +148,19 @@ impl Dice {
         self.sounding()
             .with("bandwidth_config", self.between(if setting.n_rb < 50 { 5 } else { 0 }, 7))
             .with("period", self.pick(&[2, 5, 10, 20, 320]))
+            .maybe("gain_db", self.own_gain_db())
             .unless(false, "first_uppts_symbol", setting.tdd.is_some() && self.one_in(3))
     }
 
     pub(super) fn sounding(&mut self) -> Inline {
+        let (combs, shifts) = self.pick(&[(2, 8), (2, 8), (4, 12)]);
         Inline::new()
             .with("bandwidth", self.between(0, 3))
             .with("hopping_bandwidth", self.between(0, 3))
             .with("position", self.between(0, 23))
-            .with("comb", self.between(0, 1))
-            .with("cyclic_shift", self.between(0, 7))
+            .with("combs", combs)
+            .with("comb", self.between(0, combs - 1))
+            .with("cyclic_shift", self.between(0, shifts - 1))
             .with("ports", self.pick(&[1, 1, 2, 4]))
     }
 }

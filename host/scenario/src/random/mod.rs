@@ -105,6 +105,11 @@ impl Dice {
             .with("subframe_config", self.pick(&[0, 0, 1, 7, 13]))
             .with("bandwidth_config", self.between(0, 7))
             .with("simultaneous_ack", self.one_in(2));
+        let pusch = Inline::new()
+            .with("enable_64qam", !self.one_in(3))
+            .with("n_sb", self.between(1, 4))
+            .with("hopping_mode", quoted(self.pick(&["inter", "intra"])))
+            .with("hopping_offset", self.between(0, 5));
         Inline::new()
             .with("id", self.between(0, 503))
             .with("n_rb", setting.n_rb)
@@ -116,13 +121,14 @@ impl Dice {
             .with("group_assignment", self.between(0, 29))
             .with("cyclic_shift", self.between(0, 7))
             .with("pucch", pucch)
+            .with("pusch", pusch)
             .with("srs", srs)
     }
 
     fn ue(&mut self, head: &str, setting: &Setting) -> String {
         let gain_db = -0.5 * self.between(0, 24) as f64;
         let identity = Inline::new().with("rnti", self.between(1, 65_535)).with("gain_db", gain_db);
-        let identity = identity.section("[[ue]]");
+        let identity = self.dedicated(identity).section("[[ue]]");
         let mut ue = Draft { head, text: identity };
         let groups = if self.one_in(2) { self.configure(&mut ue, setting) } else { Vec::new() };
         for tti in setting.ttis.clone() {
@@ -144,6 +150,15 @@ impl Dice {
             }
         }
         ue.text
+    }
+
+    fn dedicated(&mut self, ue: Inline) -> Inline {
+        let mut id = |most| self.sometimes(4, |dice| dice.between(0, most));
+        let virtual_id = Inline::new().maybe("pusch", id(509)).maybe("dmrs_shift", id(509)).maybe("pucch", id(503));
+        ue.maybe("enable_64qam", self.sometimes(4, |dice| dice.one_in(2)))
+            .unless(false, "enable_256qam", self.one_in(3))
+            .table("virtual_id", virtual_id)
+            .unless(false, "disable_sequence_group_hopping", self.one_in(4))
     }
 
     fn schemes(&mut self) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! Scenario files, through the crate's public interface.
 
+mod dedicated;
 mod every_key;
 mod explicit;
 mod forgiving;

@@ -6,8 +6,10 @@ use uplift_lte::{Phase, Pilot, Sequence, Subcarriers};
 
 use super::Pilots;
 
-/// More layers than this on the same elements cannot be told apart: an SRS comb has eight shifts.
-const MOST_LAYERS: usize = 8;
+/// More layers than this on the same elements cannot be told apart: an SRS has eight shifts, or twelve with four combs.
+fn most_layers(layer: &Layer) -> usize {
+    if layer.len() == 1 && layer[0].subcarriers.stride == 4 { 12 } else { 8 }
+}
 
 /// One symbol of one layer's pilots.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +59,7 @@ impl Groups {
         let fits = |group: &Vec<Layer>| {
             let (theirs, ours) = (&group[0], &layers[0]);
             let same = theirs.len() == ours.len() && theirs.iter().zip(ours).all(|(a, b)| a.differs_only_in_code(b));
-            same && group.len() + layers.len() <= MOST_LAYERS
+            same && group.len() + layers.len() <= most_layers(ours)
         };
         let group = self.0.iter().position(fits).unwrap_or(self.0.len());
         self.0.resize(self.0.len().max(group + 1), Vec::new());

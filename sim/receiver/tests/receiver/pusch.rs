@@ -1,5 +1,6 @@
 use uplift_lte::{
-    Channel, Cluster, CodewordBits, CyclicPrefix, DmrsTable, LayerCovers, Pusch, Srs, Transmission, UciFloor,
+    Channel, Cluster, CodewordBits, CyclicPrefix, DmrsTable, Hopping, HoppingMode, LayerCovers, McsTable, Pusch, Srs,
+    Transmission, UciFloor,
 };
 use uplift_receiver::{Expectation, Part};
 
@@ -124,4 +125,46 @@ fn an_expectation_holds_no_payload() {
         Expectation::like(&Transmission::new(1, with_uci(&mut air, pusch, [9, 9, 9])))
     });
     assert_eq!(a, b);
+}
+
+#[test]
+fn each_mcs_table_is_received() {
+    let mut air = Air::new(4, 36.0);
+    for (table, mcs, layers) in
+        [(McsTable::Qam16, &[22][..], 1), (McsTable::Qam256, &[25], 1), (McsTable::Qam256, &[23, 26], 4)]
+    {
+        let mut pusch = air.pusch(Cluster::new(4, 9), mcs, layers);
+        pusch.mcs_table = table;
+        air.fill(&mut pusch);
+        let pusch = with_uci(&mut air, pusch, [2, 1, 20]);
+        air.assert_received([pusch]);
+    }
+}
+
+#[test]
+fn hopping_ues_with_virtual_identities_are_received() {
+    let mut air = Air::new(2, 20.0);
+    (air.cell.pusch.n_sb, air.cell.pusch.hopping_mode) = (2, HoppingMode::Intra);
+    for hopping in [Hopping::Half, Hopping::Pattern] {
+        let ues = [1, 6].map(|first| {
+            let mut pusch = air.pusch(Cluster::new(first, 4), &[14], 1);
+            (pusch.hopping, pusch.disable_sequence_group_hopping) = (Some(hopping), first == 1);
+            (pusch.virtual_id.pusch, pusch.virtual_id.dmrs_shift) = (Some(100 + first), Some(300));
+            with_uci(&mut air, pusch, [1, 0, 8])
+        });
+        air.assert_received(ues);
+    }
+}
+
+#[test]
+fn soundings_on_four_combs_are_told_apart() {
+    let mut air = Air::new(1, 20.0);
+    let sounding = |(comb, cyclic_shift)| {
+        let mut srs = Srs::new(2);
+        (srs.combs, srs.comb, srs.cyclic_shift) = (4, comb, cyclic_shift);
+        srs
+    };
+    let scheduled = from_separate_ues([(0, 0), (0, 6), (1, 0), (2, 11), (3, 5)].map(sounding));
+    let heard = air.receive(&scheduled, &[scheduled[0].clone(), scheduled[3].clone()]);
+    assert_eq!(heard.iter().map(Option::is_some).collect::<Vec<_>>(), [true, false, false, true, false]);
 }

@@ -70,6 +70,15 @@ fn random_legal_subframes_agree_with_the_model() {
 }
 
 #[test]
+fn four_layers_of_256qam_agree_with_the_model() {
+    let mut random = Random::new(0);
+    let mut pusch = random.grant(Cluster::new(0, 100), 4, &[28, 28]);
+    pusch.mcs_table = uplift_lte::McsTable::Qam256;
+    random.fill(&mut pusch);
+    assert_agrees_at_20_mhz("256QAM", [Transmission::new(1, pusch)]);
+}
+
+#[test]
 fn a_weak_narrow_signal_in_the_widest_band_keeps_its_accuracy() {
     let mut random = Random::new(0);
     let mut format3 = Pucch::new(PucchFormat::F3, 0, random.bits(20));

@@ -4,8 +4,9 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use uplift_lte::{
-    Bits, Cell, Channel, Cluster, CodewordBits, CoverOrder, CyclicPrefix, DmrsTable, LayerCovers, Pucch, PucchFormat,
-    Pusch, Srs, Subframe, Transmission, TransportBlock, UciFloor, WalshPattern, WalshSubsets, legal_widths,
+    Bits, Cell, Channel, Cluster, CodewordBits, CoverOrder, CyclicPrefix, DmrsTable, Hopping, HoppingMode, LayerCovers,
+    McsTable, Pucch, PucchFormat, Pusch, Srs, Subframe, Transmission, TransportBlock, UciFloor, VirtualId,
+    WalshPattern, WalshSubsets, legal_widths,
 };
 
 pub struct Random(ChaCha8Rng);
@@ -35,10 +36,23 @@ impl Random {
     pub fn grant(&mut self, prbs: Cluster, layers: usize, mcs: &[usize]) -> Pusch {
         let mut pusch = Pusch::new(prbs, mcs.iter().map(|&mcs| TransportBlock::new(mcs, [])).collect::<Vec<_>>());
         (pusch.layers, pusch.ports) = (layers, layers.next_power_of_two());
-        for index in 0..mcs.len() {
+        self.fill(&mut pusch);
+        pusch
+    }
+
+    /// Gives each block random data of its size.
+    pub fn fill(&mut self, pusch: &mut Pusch) {
+        for index in 0..pusch.tb.len() {
             pusch.tb[index].data = self.bits(pusch.transport_block_size(index).unwrap()).into_bytes().into();
         }
-        pusch
+    }
+
+    fn virtual_id(&mut self) -> VirtualId {
+        let mut ids = VirtualId::default();
+        for id in [&mut ids.pusch, &mut ids.dmrs_shift, &mut ids.pucch] {
+            *id = self.one_in(3).then(|| self.below(504));
+        }
+        ids
     }
 
     /// Mostly narrow, since the simulation's time goes with the band.
@@ -50,6 +64,8 @@ impl Random {
         let shift = 1 + self.below(3);
         (cell.pucch.delta_shift, cell.pucch.n_cs1, cell.pucch.n_rb2) =
             (shift, self.below(8) / shift * shift, self.below(3));
+        (cell.pusch.n_sb, cell.pusch.hopping_offset) = (1 + self.below(4), self.below(5));
+        cell.pusch.hopping_mode = self.of(&[HoppingMode::Inter, HoppingMode::Intra]);
         cell
     }
 
@@ -86,6 +102,7 @@ impl Random {
         let mut pucch = Pucch::new(format, self.below(resources), Bits::new());
         pucch.second_resource = (format < F4 && self.one_in(3)).then(|| self.below(resources));
         pucch.shortened = !matches!(format, F2 | F2a | F2b) && self.one_in(3);
+        pucch.virtual_id = self.virtual_id();
         match format {
             F2a => pucch.ack = self.bits(1),
             F2b => pucch.ack = self.bits(2),
@@ -113,6 +130,9 @@ impl Random {
         let (layers, blocks) = self.of(&[(1, 0), (1, 1), (1, 1), (1, 1), (2, 1), (2, 2), (3, 2), (4, 2)]);
         let (prbs, mcs) = (Cluster::new(self.below(cell.n_rb - count + 1), count), [self.below(29), self.below(29)]);
         let mut pusch = self.grant(prbs, layers, &mcs[..blocks]);
+        pusch.mcs_table = self.of(&[McsTable::Qam16, McsTable::Qam64, McsTable::Qam256, McsTable::Qam256]);
+        self.fill(&mut pusch);
+        (pusch.virtual_id, pusch.disable_sequence_group_hopping) = (self.virtual_id(), self.one_in(4));
         pusch.ports = pusch.ports.max(self.of(&[1, 2, 4]));
         pusch.pmi = if pusch.ports > layers { self.below(if pusch.ports == 2 { 6 } else { 24 }) } else { 0 };
         (pusch.cyclic_shift, pusch.dmrs_occ, pusch.shortened) = (self.below(8), self.one_in(2), self.one_in(3));
@@ -122,7 +142,7 @@ impl Random {
             *field = self.bits(len);
         }
         let scheme = &mut pusch.scheme;
-        match self.below(12) {
+        match self.below(16) {
             0 => {
                 (scheme.dmrs_table, scheme.dmrs_covers) =
                     (self.of(DmrsTable::PRESETS).1, self.of(LayerCovers::PRESETS).1)
@@ -135,6 +155,11 @@ impl Random {
                 let gap = self.below(cell.n_rb - prbs.prbs().end + 1);
                 pusch.second_cluster = Some(Cluster::new(pusch.prbs.prbs().end + gap, count - pusch.prbs.count));
             }
+            9..14 => {
+                let kinds =
+                    [Hopping::QuarterUp, Hopping::QuarterDown, Hopping::Half, Hopping::Pattern, Hopping::Pattern];
+                (pusch.hopping, pusch.tx_number) = (Some(self.of(&kinds)), self.below(4));
+            }
             _ => (),
         }
         pusch
@@ -143,7 +168,9 @@ impl Random {
     fn srs(&mut self) -> Srs {
         let mut srs = Srs::new(self.below(8));
         (srs.bandwidth, srs.hopping_bandwidth, srs.position) = (self.below(4), self.below(4), self.below(24));
-        (srs.comb, srs.cyclic_shift, srs.ports) = (self.below(2), self.below(8), self.of(&[1, 2, 4]));
+        srs.combs = self.of(&[2, 4]);
+        (srs.comb, srs.cyclic_shift, srs.ports) =
+            (self.below(srs.combs), self.below(4 + 2 * srs.combs), self.of(&[1, 2, 4]));
         srs
     }
 }
