@@ -108,7 +108,7 @@ pub mod lte {
 
     pub use uplift_lte::{
         Bits, Cell, Channel, Cluster, CodewordBits, Complex64, CoverOrder, CyclicPrefix, DmrsTable, Grid, Hopping,
-        HoppingMode, InitialGrant, Invalid, LayerCovers, McsTable, Modulation, ParseBitsError, Pucch, PucchConfig,
+        HoppingMode, InitialGrant, Invalid, LayerCovers, McsTable, Modulation, ParseBitsError, Prach, PrachConfig, Pucch, PucchConfig,
         PucchFormat, PucchScheme, Pusch, PuschConfig, PuschScheme, Refusal, Srs, Subframe, SubframeKind, Transmission,
         TransportBlock, Uci, UciFloor, VirtualId, WalshPattern, WalshSubsets, legal_widths, transport_block_size,
     };
@@ -128,7 +128,7 @@ pub mod model {
     //! # Ok::<(), uplift::lte::Invalid>(())
     //! ```
 
-    pub use uplift_model::{Model, ScFdma};
+    pub use uplift_model::{Model, Preambles, ScFdma};
 }
 
 pub mod driver {

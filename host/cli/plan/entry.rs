@@ -8,6 +8,7 @@ use uplift_control::{Decision, Payload};
 use uplift_lte::{Cell, ChannelRef, Cluster, Hopping, Pucch, PucchFormat, Pusch, Srs, Transmission};
 use uplift_scenario::{PlannedSubframe, Scenario};
 
+use super::prach::PrachPlan;
 use crate::input::CarrierName;
 
 #[derive(Serialize)]
@@ -48,6 +49,7 @@ pub enum ChannelPlan {
     Pucch(PucchPlan),
     Pusch(PuschPlan),
     Srs(SrsPlan),
+    Prach(PrachPlan),
 }
 
 /// The first PRB and the number of PRBs, as in a scenario.
@@ -193,6 +195,7 @@ impl Sent {
                 ChannelPlan::Pusch(PuschPlan::new(cell, tti, pusch, &PuschLayout::new(cell, pusch)?))
             }
             ChannelRef::Srs(srs) => ChannelPlan::Srs(SrsPlan::new(cell, tti, srs)),
+            ChannelRef::Prach(prach) => ChannelPlan::Prach(PrachPlan::new(cell, tti, prach)),
         };
         Ok(Self { channel, gain_db: sent.gain_db, non_standard: sent.schemes() })
     }

@@ -1,6 +1,7 @@
 //! `uplift plan`: what each UE sends in each subframe, and why.
 
 mod entry;
+mod prach;
 mod text;
 
 use std::ops::RangeInclusive;

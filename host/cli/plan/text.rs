@@ -40,6 +40,7 @@ fn lines(tti: u64, ue: &UePlan) -> Vec<String> {
             ChannelPlan::Pucch(plan) => pucch(plan),
             ChannelPlan::Pusch(plan) => pusch(plan),
             ChannelPlan::Srs(plan) => (srs(plan), Vec::new()),
+            ChannelPlan::Prach(plan) => plan.text(),
         };
         details.extend(non_standard.iter().map(|scheme| format!("NON-STANDARD: {scheme}")));
         let own_gain = if *gain_db == ue.gain_db { String::new() } else { format!(", at {gain_db:+.1} dB") };

@@ -33,7 +33,9 @@ struct Panel {
 pub fn draw(subject: &Subject) -> anyhow::Result<Canvas> {
     let panels = panels(subject)?;
     if panels.is_empty() {
-        refuse!("there is no constellation to draw: these subframes hold only SRS, which carries no symbols");
+        refuse!(
+            "there is no constellation to draw: these subframes hold only SRS or preambles, which carry no symbols"
+        );
     }
     let (across, down) = (MARGIN.left + SIDE, PANEL_TITLE + SIDE + MARGIN.bottom);
     let width = across * panels.len().clamp(2, COLUMNS) as f64 + MARGIN.right;
@@ -61,7 +63,9 @@ fn panels(subject: &Subject) -> anyhow::Result<BTreeMap<String, Panel>> {
     let (mut model, mut renderer) = (subject.model(settings)?, subject.renderer(settings)?);
     let mut panels = BTreeMap::<_, Panel>::new();
     for subframe in console::progress(subject.subframes.len() as u64, "subframes").wrap_iter(subject.subframes.iter()) {
-        for sent in subframe.transmissions.iter().filter(|sent| !matches!(sent.channel, Channel::Srs(_))) {
+        for sent in
+            subframe.transmissions.iter().filter(|sent| !matches!(sent.channel, Channel::Srs(_) | Channel::Prach(_)))
+        {
             let alone = Subframe::new(subframe.tti, [sent.clone()]);
             let read = |grid: &Grid| Reader { cell: &subject.carrier.cell, tti: subframe.tti, sent, grid }.symbols();
             let (ideal, found) = (read(&model.render(&alone)?.grid), read(&renderer.render(&alone)?.grid));
@@ -95,7 +99,7 @@ impl Reader<'_> {
             ChannelRef::Pusch(pusch) => (0..pusch.codewords())
                 .map(|codeword| (format!("PUSCH, {}", pusch.modulation(codeword)), self.codeword(pusch, codeword)))
                 .collect(),
-            ChannelRef::Srs(_) => Vec::new(),
+            ChannelRef::Srs(_) | ChannelRef::Prach(_) => Vec::new(),
         }
     }
 

@@ -18,7 +18,16 @@ pub fn draw(subject: &Subject, has_waveform: bool) -> anyhow::Result<Canvas> {
         let (expected, got) = (model.render(subframe)?, core.render(subframe)?);
         add(&mut grid, &expected.grid, &got.grid, 1.0);
         if let Some(gain) = settings.waveform_gain {
-            add(&mut waveform, &expected.grid, &demodulator.demodulate(&got.iq_f64())?, FULL_SCALE / gain);
+            let mut heard = demodulator.demodulate(&got.iq_f64())?;
+            if subframe.has_preamble() {
+                // A preamble leaks into the subcarriers around it, in the model too. That is no error of the core.
+                let ideal = demodulator.demodulate(&expected.iq_f64())?;
+                let leaks = ideal.as_slice().iter().zip(expected.grid.as_slice());
+                for (heard, (ideal, sent)) in heard.as_mut_slice().iter_mut().zip(leaks) {
+                    *heard -= ideal - sent * (gain / FULL_SCALE);
+                }
+            }
+            add(&mut waveform, &expected.grid, &heard, FULL_SCALE / gain);
         }
     }
 

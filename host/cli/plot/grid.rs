@@ -15,13 +15,15 @@ const LEAST_WIDTH: f64 = 860.0;
 const LEAST_SUBFRAME_WIDTH: f64 = 136.0;
 
 /// The legend, in the order of [`Kind::family`].
-const FAMILIES: [&str; 7] = ["PUSCH", "PUCCH 1/1a/1b", "PUCCH 3", "PUCCH 2/2a/2b", "PUCCH 4", "PUCCH 5", "SRS"];
+const FAMILIES: [&str; 8] =
+    ["PUSCH", "PUCCH 1/1a/1b", "PUCCH 3", "PUCCH 2/2a/2b", "PUCCH 4", "PUCCH 5", "SRS", "PRACH"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
     Pusch,
     Pucch(PucchFormat),
     Srs,
+    Prach,
 }
 
 impl Kind {
@@ -30,6 +32,7 @@ impl Kind {
             ChannelRef::Pusch(_) => Self::Pusch,
             ChannelRef::Pucch(pucch) => Self::Pucch(pucch.format),
             ChannelRef::Srs(_) => Self::Srs,
+            ChannelRef::Prach(_) => Self::Prach,
         }
     }
 
@@ -44,6 +47,7 @@ impl Kind {
                 PucchFamily::Five => 5,
             },
             Self::Srs => 6,
+            Self::Prach => 7,
         }
     }
 
@@ -186,7 +190,8 @@ impl Block {
         let few = if self.rntis.len() == 1 { listed.clone() } else { format!("{} UEs", self.rntis.len()) };
         let all = if self.rntis.len() > 4 { few.clone() } else { listed };
 
-        let upright = self.kinds.contains(&Kind::Srs);
+        let is_short_preamble = self.kinds.contains(&Kind::Prach) && rect.width() < 40.0;
+        let upright = self.kinds.contains(&Kind::Srs) || is_short_preamble;
         let (length, depth) = if upright { (rect.height(), rect.width()) } else { (rect.width(), rect.height()) };
         let font = |size: f64| Font { upright, ..Font::new(size.min(depth), Color::INK, Anchor::Middle) };
         let fits = |text: &str, size| font(size).width(text) <= length - 4.0;

@@ -68,7 +68,7 @@ pub fn check(cell: &Cell, tti: u64, transmission: &Transmission) -> Result<Vec<W
                 judge(format_args!("pusch.{}", kind.key()), rate, None);
             }
         }
-        ChannelRef::Srs(_) => (),
+        ChannelRef::Srs(_) | ChannelRef::Prach(_) => (),
     }
     Ok(warnings)
 }

@@ -23,7 +23,7 @@ impl Encoder {
     }
 
     /// The coded and scrambled bits of each codeword, in the order in which they are modulated: one or two for a
-    /// PUSCH, one for PUCCH formats 2 to 5, and none for formats 1, 1a and 1b and for SRS.
+    /// PUSCH, one for PUCCH formats 2 to 5, and none for formats 1, 1a and 1b, SRS and the PRACH.
     ///
     /// Refuses what [`check`](crate::check()) refuses.
     pub fn encode(&mut self, cell: &Cell, tti: u64, transmission: &Transmission) -> Result<&[Bits], Invalid> {
@@ -48,7 +48,7 @@ impl Encoder {
                 }
                 Ok(codewords)
             }
-            ChannelRef::Srs(_) => Ok(&[]),
+            ChannelRef::Srs(_) | ChannelRef::Prach(_) => Ok(&[]),
         }
     }
 }

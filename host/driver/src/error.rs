@@ -36,6 +36,9 @@ pub enum Error {
     /// 256QAM from a core that is older than that modulation.
     #[error("this core has no 256QAM: build it again with this version of Uplift, or use an MCS of at most 22")]
     No256Qam,
+    /// The waveform of a preamble from a core that was built without the PRACH.
+    #[error("this core was built without the PRACH, so it cannot send a preamble")]
+    NoPrach,
     /// The device does not describe a core that this driver knows.
     #[error(transparent)]
     Capabilities(#[from] BuildError),
@@ -61,6 +64,6 @@ pub enum Error {
 impl Error {
     /// Whether the request was at fault, and not the core or the way to it.
     pub fn is_refusal(&self) -> bool {
-        matches!(self, Self::Invalid(_) | Self::Ports { .. } | Self::Width { .. } | Self::NoWaveform | Self::No256Qam)
+        matches!(self, Self::Invalid(_) | Self::Ports { .. } | Self::Width { .. } | Self::NoWaveform | Self::No256Qam | Self::NoPrach)
     }
 }

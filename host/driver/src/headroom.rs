@@ -7,7 +7,8 @@
 
 use uplift_command::format::{GRID_BITS, GRID_ONE, SAMPLE_BITS, WAVEFORM_RMS_LIMIT};
 use uplift_lte::{
-    Cell, Channel, ChannelRef, Cluster, ModulationOrder, PucchFormat, SUBCARRIERS_PER_PRB, Subframe, Transmission,
+    Cell, Channel, ChannelRef, Cluster, ModulationOrder, Prach, PucchFormat, SUBCARRIERS_PER_PRB, Subframe,
+    Transmission,
 };
 
 use crate::peaks::Peaks;
@@ -99,13 +100,18 @@ impl Load {
 
     /// The load of a valid subframe.
     pub(crate) fn of(cell: &Cell, subframe: &Subframe) -> Self {
-        if subframe.transmissions.is_empty() {
-            return Self { safe_scale: 1.0, energy: Energy::default(), waveform_peak: 0.0 };
+        // Preambles go round the symbols' grid and IFFT, and meet them only in the waveform.
+        let is_preamble = |sent: &&Transmission| matches!(sent.channel, Channel::Prach(_));
+        let preambles = subframe.transmissions.iter().filter(is_preamble).fold(0.0, |sum, sent| sum + sent.amplitude());
+        let mut in_time = Sum::default();
+        in_time.add(preambles * Prach::POWER.sqrt(), None);
+        if subframe.transmissions.iter().all(|sent| is_preamble(&sent)) {
+            let scale = if preambles > 0.0 { preambles.recip() } else { 1.0 };
+            return Self { safe_scale: scale, energy: Energy::default(), waveform_peak: in_time.peak(&WAVEFORM_CREST) };
         }
         let mut prbs = [Sum::default(); Cell::BANDWIDTHS[Cell::BANDWIDTHS.len() - 1]];
-        let mut in_time = Sum::default();
         let (mut in_ifft, mut values, mut energy, mut loudest_energy) = (0.0, 0.0, 0.0, 0.0);
-        for transmission in &subframe.transmissions {
+        for transmission in subframe.transmissions.iter().filter(|sent| !is_preamble(sent)) {
             let (amplitude, qam_power) = (transmission.port_amplitude(), qam_power(&transmission.channel));
             let (mut touched, subcarriers) = occupancy(cell, subframe.tti, transmission);
             while touched != 0 {
@@ -122,7 +128,9 @@ impl Load {
         let in_grid = prbs[..cell.n_rb].iter().map(|sum| sum.peak(&GRID_CREST)).fold(0.0, f64::max);
         let limit =
             f64::min(GRID_LIMIT / in_grid, WAVEFORM_RMS_LIMIT * (cell.subcarriers() as f64 / loudest_energy).sqrt());
-        let safe_scale = limit.min(GRID_LIMIT / in_ifft);
+        // The core's gain is a whole number, so beside loud preambles a weak grid must leave room for a gain of 2.
+        let beside_preambles = SAMPLE_LIMIT / (2.0 * WAVEFORM_CREST.sequence * preambles * Prach::POWER.sqrt());
+        let safe_scale = limit.min(GRID_LIMIT / in_ifft).min(beside_preambles);
         let wanted = f64::max(values * GRID_FLOOR, cell.fft_size() as f64 * IFFT_FLOOR);
         Self { safe_scale, energy: Energy { sent: energy, wanted }, waveform_peak: in_time.peak(&WAVEFORM_CREST) }
     }
@@ -152,7 +160,7 @@ pub(crate) fn qam_power(channel: &Channel) -> Option<f64> {
                 ModulationOrder::Eight => 450.0 / 170.0,
             })
         }
-        ChannelRef::Srs(_) => None,
+        ChannelRef::Srs(_) | ChannelRef::Prach(_) => None,
     }
 }
 
@@ -165,6 +173,7 @@ fn occupancy(cell: &Cell, tti: u64, transmission: &Transmission) -> (u128, usize
             let spread = |prbs: Cluster| Cluster::new(prbs.first, prbs.count * pusch.scheme.distributed_spacing);
             (pusch.slot_clusters(cell, tti).map(|(_, prbs)| spread(prbs)).fold(0, with), pusch.subcarriers())
         }
+        ChannelRef::Prach(_) => (0, 0),
         ChannelRef::Srs(srs) => {
             let prbs = srs.prbs(cell, tti);
             (with(0, prbs), SUBCARRIERS_PER_PRB * prbs.count / srs.combs)

@@ -40,6 +40,7 @@ impl RunWriter<'_> {
                     pusch.codeword_layers(codeword).for_each(|layer| self.pusch_layer(pusch, codeword, layer, bits));
                 }
             }
+            ChannelRef::Prach(_) => {}
             ChannelRef::Srs(srs) => {
                 (0..srs.ports).for_each(|port| self.pilot(srs.pilot(self.cell, self.tti, port), only(port)));
             }

@@ -83,6 +83,9 @@ impl Translator {
         subframe.validate(&self.cell)?;
         self.check_ports(subframe.ports())?;
         self.check_modulation(subframe)?;
+        if subframe.has_preamble() && self.settings.waveform_gain.is_some() {
+            return Err(Error::NoPrach);
+        }
         let load = Load::of(&self.cell, subframe);
         let grid = match self.settings.grid_scale {
             Some(_) => load.safe_scale,

@@ -1,6 +1,6 @@
 //! What all UEs of a cell share: its identity, band, frame structure and hopping.
 
-use crate::{Invalid, PuschConfig};
+use crate::{Invalid, PrachConfig, PuschConfig};
 
 /// Subcarriers in a resource block, N_sc^RB.
 pub const SUBCARRIERS_PER_PRB: usize = 12;
@@ -45,7 +45,7 @@ pub enum SubframeKind {
     Uplink,
     /// TDD: the uplink is silent.
     Downlink,
-    /// TDD: the switch to the uplink. Only SRS can be sent, in the UpPTS at its end.
+    /// TDD: the switch to the uplink. Only SRS and preamble format 4 can be sent, in the UpPTS at its end.
     Special,
 }
 
@@ -93,6 +93,8 @@ pub struct Cell {
     pub pucch: PucchConfig,
     /// Frequency hopping of the PUSCH, and whether the cell takes 64QAM.
     pub pusch: PuschConfig,
+    /// The random access occasions and preambles. Without them no UE can send a [`Prach`](crate::Prach).
+    pub prach: Option<PrachConfig>,
 }
 
 /// TS 36.211 table 4.2-2.
@@ -117,6 +119,7 @@ impl Cell {
             cyclic_shift: 0,
             pucch: PucchConfig::default(),
             pusch: PuschConfig::default(),
+            prach: None,
         }
     }
 
@@ -128,6 +131,7 @@ impl Cell {
         Invalid::check_range("cell.group_assignment", self.group_assignment, 0..=29)?;
         Invalid::check_range("cell.cyclic_shift", self.cyclic_shift, 0..=7)?;
         self.pusch.validate(self.n_rb)?;
+        self.prach.map_or(Ok(()), |prach| prach.validate(self))?;
         let PucchConfig { delta_shift, n_cs1, n_rb2, n1_offset } = self.pucch;
         Invalid::check_range("cell.pucch.delta_shift", delta_shift, 1..=3)?;
         Invalid::check_range("cell.pucch.n_cs1", n_cs1, 0..=7)?;

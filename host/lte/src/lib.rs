@@ -1,7 +1,7 @@
 //! LTE uplink types and the parameters of TS 36.211.
 //!
-//! A [`Subframe`] of a [`Cell`] is a list of [`Transmission`]s, each a [`Pucch`], a [`Pusch`] or an [`Srs`] with its
-//! payload before coding. [`Transmission::validate`] says whether one can be sent. For one that can,
+//! A [`Subframe`] of a [`Cell`] is a list of [`Transmission`]s, each a [`Pucch`], a [`Pusch`], an [`Srs`] or a
+//! [`Prach`], with its payload before coding. [`Transmission::validate`] says whether one can be sent. For one that can,
 //! [`Pucch::symbols`], [`Pusch::allocation`], [`Pusch::precoder`], [`Pusch::dmrs`] and [`Srs::pilot`] give the
 //! sequences, shifts, covers and places, exactly and without allocating. Transmitters and receivers work from those,
 //! and so follow a [`PucchScheme`] or a [`PuschScheme`] without knowing of it.
@@ -29,6 +29,7 @@ mod gold;
 mod grid;
 mod modulation;
 mod phase;
+mod prach;
 mod pucch;
 mod pusch;
 mod scheme;
@@ -50,6 +51,7 @@ pub use grid::Grid;
 pub use modulation::{McsTable, Modulation, transport_block_size};
 pub use num_complex::Complex64;
 pub use phase::Phase;
+pub use prach::{Prach, PrachConfig, Preamble, PreambleFormat, PreambleSequence};
 pub use pucch::{Pucch, PucchContent, PucchFormat, PucchSymbol};
 pub use pusch::{Cluster, Hopping, HoppingMode, InitialGrant, Pusch, PuschConfig, TransportBlock, Uci, legal_widths};
 pub use scheme::{

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::{Cell, Invalid, Pucch, Pusch, Srs, Subcarriers, SubframeKind};
+use crate::{Cell, Invalid, Prach, Pucch, Pusch, Srs, Subcarriers, SubframeKind};
 
 /// A physical channel or signal, with its payload before coding.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,16 +15,19 @@ pub enum Channel {
     Pusch(Pusch),
     /// The sounding reference signal.
     Srs(Srs),
+    /// A random access preamble, or one subframe of it.
+    Prach(Prach),
 }
 
 impl Channel {
-    /// The scenario key: `pucch`, `pusch` or `srs`.
+    /// The scenario key: `pucch`, `pusch`, `srs` or `prach`.
     #[doc(hidden)]
     pub fn key(&self) -> &'static str {
         match self {
             Self::Pucch(_) => "pucch",
             Self::Pusch(_) => "pusch",
             Self::Srs(_) => "srs",
+            Self::Prach(_) => "prach",
         }
     }
 }
@@ -44,6 +47,12 @@ impl From<Pusch> for Channel {
 impl From<Srs> for Channel {
     fn from(srs: Srs) -> Self {
         Self::Srs(srs)
+    }
+}
+
+impl From<Prach> for Channel {
+    fn from(prach: Prach) -> Self {
+        Self::Prach(prach)
     }
 }
 
@@ -89,7 +98,14 @@ impl Transmission {
             Channel::Pucch(pucch) => pucch.ports(),
             Channel::Pusch(pusch) => pusch.ports,
             Channel::Srs(srs) => srs.ports,
+            Channel::Prach(_) => 1,
         }
+    }
+
+    /// Whether this only goes on with a preamble that began in an earlier subframe.
+    #[doc(hidden)]
+    pub fn is_continuation(&self) -> bool {
+        matches!(self.channel, Channel::Prach(Prach { part: 1.., .. }))
     }
 
     /// The factor on every element of a port: the gain, and the 1/√P with which each channel shares its power.
@@ -105,7 +121,7 @@ impl Transmission {
             Channel::Pusch(pusch) => {
                 pusch.scheme.names(!(pusch.uci.ack.is_empty() && pusch.uci.ri.is_empty()), pusch.tb.len() == 2)
             }
-            Channel::Srs(_) => Vec::new(),
+            Channel::Srs(_) | Channel::Prach(_) => Vec::new(),
         }
     }
 
@@ -119,6 +135,7 @@ impl Transmission {
                 span(pucch.prbs(cell).map(|prbs| Subcarriers::of_prbs(prbs.first, prbs.count))),
             ),
             Channel::Pusch(pusch) => (all_but(pusch.shortened), span(pusch.allocation(cell, tti))),
+            Channel::Prach(prach) => prach.footprint(cell, tti),
             Channel::Srs(srs) => {
                 let pilot = |port| srs.pilot(cell, tti, port);
                 (pilot(0).symbol..pilot(0).symbol + 1, span((0..srs.ports).map(|port| pilot(port).subcarriers)))
@@ -139,6 +156,7 @@ impl Transmission {
             Channel::Pucch(pucch) => pucch.validate(cell),
             Channel::Pusch(pusch) => pusch.validate(cell).and_then(|()| pusch.check_hop(cell, tti)),
             Channel::Srs(srs) => srs.validate(cell, tti),
+            Channel::Prach(prach) => prach.validate(cell, tti),
         }
     }
 
@@ -148,7 +166,8 @@ impl Transmission {
             SubframeKind::Special => matches!(self.channel, Channel::Srs(_)),
             SubframeKind::Downlink => false,
         };
-        if usable(&tti) {
+        // A preamble is held to its occasions, which gives the more useful message.
+        if usable(&tti) || matches!(self.channel, Channel::Prach(_)) {
             return Ok(());
         }
         let kind = if cell.subframe_kind(tti) == SubframeKind::Special { "special" } else { "downlink" };
@@ -187,6 +206,12 @@ impl Subframe {
     /// The antenna ports of the widest transmission, and at least one.
     pub fn ports(&self) -> usize {
         self.transmissions.iter().map(Transmission::ports).fold(1, usize::max)
+    }
+
+    /// Whether any transmission is a [`Prach`].
+    #[doc(hidden)]
+    pub fn has_preamble(&self) -> bool {
+        self.transmissions.iter().any(|sent| matches!(sent.channel, Channel::Prach(_)))
     }
 
     /// Checks the cell and every transmission.

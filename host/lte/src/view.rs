@@ -4,7 +4,7 @@
 //! a wildcard arm, which a new variant would silently fall into. Uplift's own crates match on these views instead, and
 //! stop compiling until they handle it.
 
-use crate::{Channel, Modulation, Pucch, PucchFormat, Pusch, Srs};
+use crate::{Channel, Modulation, Prach, Pucch, PucchFormat, Pusch, Srs};
 
 /// A borrowed [`Channel`].
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,8 @@ pub enum ChannelRef<'a> {
     Pusch(&'a Pusch),
     /// The sounding reference signal.
     Srs(&'a Srs),
+    /// A random access preamble.
+    Prach(&'a Prach),
 }
 
 /// A [`Channel`] that is borrowed to be changed.
@@ -26,6 +28,8 @@ pub enum ChannelMut<'a> {
     Pusch(&'a mut Pusch),
     /// The sounding reference signal.
     Srs(&'a mut Srs),
+    /// A random access preamble.
+    Prach(&'a mut Prach),
 }
 
 impl Channel {
@@ -36,6 +40,7 @@ impl Channel {
             Self::Pucch(pucch) => ChannelRef::Pucch(pucch),
             Self::Pusch(pusch) => ChannelRef::Pusch(pusch),
             Self::Srs(srs) => ChannelRef::Srs(srs),
+            Self::Prach(prach) => ChannelRef::Prach(prach),
         }
     }
 
@@ -46,6 +51,7 @@ impl Channel {
             Self::Pucch(pucch) => ChannelMut::Pucch(pucch),
             Self::Pusch(pusch) => ChannelMut::Pusch(pusch),
             Self::Srs(srs) => ChannelMut::Srs(srs),
+            Self::Prach(prach) => ChannelMut::Prach(prach),
         }
     }
 }

@@ -5,7 +5,7 @@ use uplift_command::Status;
 use uplift_command::format::GRID_ONE;
 use uplift_driver::{Device, Driver, Settings, Timing};
 use uplift_lte::{Cell, Grid, Invalid, Subframe};
-use uplift_model::{Model, ScFdma, Tuned};
+use uplift_model::{Model, Preambles, ScFdma, Tuned};
 
 use crate::backend::Transmitter;
 use crate::ordered::Worker;
@@ -58,6 +58,7 @@ enum Engine {
 struct Modelled {
     model: Model,
     modulator: ScFdma,
+    preambles: Preambles,
     samples: Vec<Complex64>,
     /// Makes the waveform, unless that is to be the golden model's own.
     tuned: Option<Tuned>,
@@ -86,7 +87,13 @@ impl Renderer {
     }
 
     fn modelled(cell: &Cell, ports: usize, settings: Settings, tuned: Option<Tuned>) -> Result<Self, Error> {
-        let modelled = Modelled { model: Model::new(), modulator: ScFdma::new(cell)?, samples: Vec::new(), tuned };
+        let modelled = Modelled {
+            model: Model::new(),
+            modulator: ScFdma::new(cell)?,
+            preambles: Preambles::new(),
+            samples: Vec::new(),
+            tuned,
+        };
         Ok(Self { cell: *cell, ports, settings, engine: Engine::Model(Box::new(modelled)) })
     }
 
@@ -175,10 +182,17 @@ impl Modelled {
         signal: &mut Signal,
     ) -> Result<(), Invalid> {
         let scale = settings.waveform_gain.unwrap_or_default() / FULL_SCALE;
+        let narrow = |sample: &Complex64| Complex32::new((sample.re * scale) as f32, (sample.im * scale) as f32);
         if let Some(tuned) = &mut self.tuned {
             if !signal.iq.is_empty() {
                 tuned.render(subframe)?;
                 signal.iq.iter_mut().enumerate().for_each(|(port, samples)| tuned.modulate(port, scale, samples));
+                if subframe.has_preamble() {
+                    self.samples.clear();
+                    self.samples.resize(cell.samples_per_subframe(), Complex64::ZERO);
+                    self.preambles.add(cell, subframe, &mut self.samples)?;
+                    signal.iq[0].iter_mut().zip(&self.samples).for_each(|(sum, preamble)| *sum += narrow(preamble));
+                }
             }
             if settings.grid {
                 signal.grid = self.model.render(cell, subframe, ports)?;
@@ -186,9 +200,11 @@ impl Modelled {
             return Ok(());
         }
         let grid = self.model.render(cell, subframe, ports)?;
-        let narrow = |sample: &Complex64| Complex32::new((sample.re * scale) as f32, (sample.im * scale) as f32);
         for (port, samples) in signal.iq.iter_mut().enumerate() {
             self.modulator.modulate(&grid, port, &mut self.samples)?;
+            if port == 0 {
+                self.preambles.add(cell, subframe, &mut self.samples)?;
+            }
             samples.clear();
             samples.extend(self.samples.iter().map(narrow));
         }

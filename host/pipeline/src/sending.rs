@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use uplift_lte::{Cell, Channel, ChannelRef, PucchContent, SUBCARRIERS_PER_PRB, Subcarriers, Transmission};
 
-/// "PUCCH format 1a", "PUSCH" or "SRS".
+/// "PUCCH format 1a", "PUSCH", "SRS" or "PRACH".
 pub fn name(channel: &Channel) -> String {
     match channel {
         Channel::Pucch(pucch) => format!("PUCCH format {}", pucch.format),
@@ -53,6 +53,12 @@ pub fn pieces(cell: &Cell, tti: u64, transmission: &Transmission) -> Vec<Piece> 
                 pusch.dmrs(cell, tti, 0).iter().for_each(|pilot| add(pilot.symbol, pilot.subcarriers, true));
             }
             ChannelRef::Pusch(_) => {}
+            // A preamble is not made of resource elements. These are the ones whose time and band it takes.
+            ChannelRef::Prach(prach) => {
+                let (symbols, _) = transmission.footprint(cell, tti);
+                let subcarriers = prach.preamble(cell, tti).subcarriers();
+                symbols.for_each(|symbol| add(symbol, subcarriers, false));
+            }
             ChannelRef::Srs(srs) => {
                 let sounding = srs.pilot(cell, tti, port);
                 add(sounding.symbol, sounding.subcarriers, false);

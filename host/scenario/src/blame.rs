@@ -11,6 +11,10 @@ impl Ue {
     pub(crate) fn place(&self, mut fault: Fault, sent: &Sent, due: &[Due]) -> Fault {
         let fault = match (fault.first_key(), sent.entry) {
             (Some("scheme"), _) => fault,
+            (Some("cell"), _) => {
+                fault.path.pop();
+                fault.under(["cell", "secondary_cell"][sent.carrier])
+            }
             (Some("tti"), Some(entry)) => self.noting_repetition(fault, entry, due),
             (_, Some(entry)) => self.noting_repetition(fault.under(["", "secondary"][sent.carrier]), entry, due),
             (Some("pusch"), None) => {

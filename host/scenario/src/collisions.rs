@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use uplift_lte::{Cell, ChannelRef, Cluster, Pucch, PucchFamily, Pusch, Transmission};
+use uplift_lte::{Cell, ChannelRef, Cluster, Prach, Pucch, PucchFamily, Pusch, Transmission};
 
 use crate::fault::Fault;
 
@@ -15,6 +15,7 @@ enum Code {
     Pucch { family: u8, resource: usize, cdm_index: usize },
     Dmrs { slot: usize, first_prb: usize, cyclic_shift: usize },
     Srs { first_prb: usize, first_symbol: bool, combs: usize, comb: usize, cyclic_shift: usize },
+    Preamble(Prach),
 }
 
 /// The PUCCH family on a PRB, or `None` for a PUSCH.
@@ -46,6 +47,9 @@ impl Collisions {
         let (other, what) = match sent.channel.view() {
             ChannelRef::Pucch(pucch) => claims.pucch(cell, sent.rnti, pucch),
             ChannelRef::Pusch(pusch) => claims.pusch(cell, tti, sent.rnti, pusch),
+            ChannelRef::Prach(prach) => {
+                claims.code(sent.rnti, Code::Preamble(*prach)).map(|other| (other, "a preamble"))
+            }
             ChannelRef::Srs(srs) => {
                 let (first_prb, first_symbol) = (srs.prbs(cell, tti).first, srs.first_uppts_symbol);
                 let code = Code::Srs {

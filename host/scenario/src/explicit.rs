@@ -4,7 +4,7 @@
 
 use std::io::{self, Write};
 
-use uplift_lte::{Bits, Cell, ChannelRef, Pucch, Pusch, Srs, TransportBlock, WalshSubsets};
+use uplift_lte::{Bits, Cell, ChannelRef, Prach, PrachConfig, Pucch, Pusch, Srs, TransportBlock, WalshSubsets};
 
 use crate::agenda::{Agenda, Due};
 use crate::keys::VERSION;
@@ -79,6 +79,7 @@ fn cell(cell: &Cell) -> Inline {
         .unless(0, "cyclic_shift", cell.cyclic_shift)
         .table("pucch", pucch)
         .table("pusch", pusch)
+        .maybe("prach", cell.prach.map(prach_config))
 }
 
 fn ue_keys(ue: &Ue) -> Inline {
@@ -146,6 +147,7 @@ fn channels<'a>(
             ChannelRef::Pucch(channel) => keys = keys.table("pucch", with_gain(pucch(channel))),
             ChannelRef::Pusch(channel) => keys = keys.table("pusch", with_gain(pusch(channel, dedicated, draws))),
             ChannelRef::Srs(channel) => sounding.push(with_gain(srs(channel))),
+            ChannelRef::Prach(channel) => keys = keys.table("prach", with_gain(prach(channel))),
         }
     }
     keys.maybe("srs", if sounding.len() > 1 { Some(list(sounding)) } else { sounding.first().map(Inline::to_string) })
@@ -222,6 +224,19 @@ fn stream(stream: &Stream) -> Option<Inline> {
         Stream::Seed(seed) => Inline::new().with("seed", seed),
         Stream::File(file) => Inline::new().with("file", quoted(file.path.to_str()?)).unless(false, "wrap", file.wraps),
     })
+}
+
+fn prach_config(config: PrachConfig) -> Inline {
+    Inline::new()
+        .with("config_index", config.config_index)
+        .with("root", config.root)
+        .with("zero_correlation_zone", config.zero_correlation_zone)
+        .unless(false, "high_speed", config.high_speed)
+        .unless(0, "frequency_offset", config.frequency_offset)
+}
+
+fn prach(prach: &Prach) -> Inline {
+    Inline::new().with("preamble", prach.preamble).unless(0, "frequency_index", prach.frequency_index)
 }
 
 fn srs(srs: &Srs) -> Inline {

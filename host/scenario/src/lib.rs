@@ -34,6 +34,7 @@ mod explicit;
 mod fault;
 mod keys;
 mod limits;
+mod preambles;
 mod random;
 mod rehearsal;
 mod scenario;

@@ -170,7 +170,7 @@ fn check_company(sent: &Sent, all: &[Sent]) -> Option<Fault> {
     let fills_last_symbol = match channel.view() {
         ChannelRef::Pucch(pucch) => !pucch.shortened,
         ChannelRef::Pusch(pusch) => !pusch.shortened,
-        ChannelRef::Srs(_) => false,
+        ChannelRef::Srs(_) | ChannelRef::Prach(_) => false,
     };
     let message = if others().any(|other| other.entry.is_none()) {
         "is sent as written; the control plane, which also sends in this subframe, does not know of it"

@@ -34,6 +34,8 @@ pub struct Scenario {
     carriers: Vec<Carrier>,
     ues: Vec<Ue>,
     pub(crate) span: Span,
+    /// The subframes after `span` in which its last preambles end.
+    overhang: u64,
     warnings: Vec<Warning>,
     schemes: Vec<String>,
 }
@@ -71,9 +73,9 @@ impl Scenario {
         self.span.first
     }
 
-    /// The length of the run. It is at least 1.
+    /// The length of the run. It is at least 1, and lets the last preamble end.
     pub fn subframe_count(&self) -> u64 {
-        self.span.count
+        self.span.count + self.overhang
     }
 
     /// What is sent as asked but is probably not meant.
@@ -137,8 +139,12 @@ impl Scenario {
         let ues = keys.ue.into_iter().map(|copy| Ue::new(copy, &carriers, span)).collect::<Checked<Vec<_>>>()?;
         let Findings { ports, schemes, warnings, .. } = rehearse(&ues, &carriers, span)?;
         let with_ports = |(carrier, ports): (&uplift_control::Carrier, usize)| Carrier { cell: carrier.cell, ports };
-        let carriers = carriers.iter().zip(ports.map(|ports| ports.max(1))).map(with_ports).collect();
-        Ok((Self { carriers, ues, span, warnings: Vec::new(), schemes: schemes.into_iter().collect() }, warnings))
+        let carriers: Vec<_> = carriers.iter().zip(ports.map(|ports| ports.max(1))).map(with_ports).collect();
+        let overhang = crate::preambles::overhang(&ues, &carriers, span);
+        Ok((
+            Self { carriers, ues, span, overhang, warnings: Vec::new(), schemes: schemes.into_iter().collect() },
+            warnings,
+        ))
     }
 }
 

@@ -6,6 +6,7 @@ use uplift_lte::{Subframe, Transmission};
 
 use crate::agenda::{Agenda, Due};
 use crate::fault::Checked;
+use crate::preambles::Unfinished;
 use crate::ue::Sent;
 use crate::{Decided, Error, Scenario};
 
@@ -52,13 +53,15 @@ pub struct Subframes<'a> {
     agenda: Agenda,
     due: Vec<Due>,
     sent: Vec<Sent>,
+    preambles: [Unfinished; 2],
 }
 
 impl<'a> Subframes<'a> {
     pub(crate) fn new(scenario: &'a Scenario) -> Self {
         let span = scenario.span;
         let agenda = Agenda::new(scenario.ues().iter().enumerate().flat_map(|(index, ue)| ue.firsts(index, span)));
-        Self { scenario, ttis: span.first..=span.last(), agenda, due: Vec::new(), sent: Vec::new() }
+        let ttis = span.first..=span.first + scenario.subframe_count() - 1;
+        Self { scenario, ttis, agenda, due: Vec::new(), sent: Vec::new(), preambles: Default::default() }
     }
 
     fn plan(&mut self, tti: u64) -> Checked<PlannedSubframe> {
@@ -73,6 +76,9 @@ impl<'a> Subframes<'a> {
                 subframe.transmissions.push(sent.transmission);
                 senders.push(ue);
             }
+        }
+        for (index, (subframe, senders)) in planned.carriers.iter_mut().enumerate() {
+            self.preambles[index].pass(&self.scenario.carriers()[index].cell, subframe, senders);
         }
         Ok(planned)
     }

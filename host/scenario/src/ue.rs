@@ -159,7 +159,7 @@ impl Ue {
                 pucch.virtual_id = self.dedicated[carrier].virtual_id;
             }
             ChannelMut::Pusch(pusch) => pusch.scheme = self.schemes.pusch,
-            ChannelMut::Srs(_) => {}
+            ChannelMut::Srs(_) | ChannelMut::Prach(_) => {}
         }
         let transmission = Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db() + own_gain_db);
         Sent { carrier, transmission, own_gain_db, entry }

@@ -22,6 +22,7 @@ pub(crate) fn footprint(cell: &Cell, tti: u64, channel: &Channel) -> BTreeSet<El
             let pilots = pusch.dmrs(cell, tti, 0).map(|at| (at.symbol, at.subcarriers));
             pusch.data_symbol_places(cell, tti).chain(pilots).collect()
         }
+        ChannelRef::Prach(_) => Vec::new(),
         ChannelRef::Srs(srs) => {
             (0..srs.ports).map(|p| srs.pilot(cell, tti, p)).map(|at| (at.symbol, at.subcarriers)).collect()
         }

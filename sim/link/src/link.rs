@@ -73,7 +73,7 @@ impl Link {
         ues: Vec<Ue>,
         schedule: impl Iterator<Item = Result<(u64, Vec<Scheduled>), Error>>,
     ) -> Result<Self, Error> {
-        let has_bits = |it: &Scheduled| !matches!(it.transmission.channel, Channel::Srs(_));
+        let has_bits = |it: &Scheduled| !matches!(it.transmission.channel, Channel::Srs(_) | Channel::Prach(_));
         let busy = schedule.filter(|subframe| subframe.as_ref().map_or(true, |(_, all)| all.iter().any(has_bits)));
         let occasions = busy.take(Self::MAX_SUBFRAMES).map(|subframe| {
             let (tti, scheduled) = subframe?;

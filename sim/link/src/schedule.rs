@@ -90,7 +90,7 @@ impl Scheduled {
                         .collect(),
                 }
             }
-            ChannelRef::Pucch(_) | ChannelRef::Srs(_) => Message::default(),
+            ChannelRef::Pucch(_) | ChannelRef::Srs(_) | ChannelRef::Prach(_) => Message::default(),
         }
     }
 
@@ -120,7 +120,7 @@ impl Scheduled {
                 [&mut pusch.uci.ack, &mut pusch.uci.ri, &mut pusch.uci.cqi].into_iter().for_each(&mut redraw);
                 pusch.tb.iter_mut().for_each(|block| block.data = bytes(block.data.len()).into());
             }
-            (ChannelMut::Srs(_), _) => (),
+            (ChannelMut::Srs(_) | ChannelMut::Prach(_), _) => (),
         }
         transmission
     }

@@ -3,7 +3,7 @@
 //! It works from transmissions and the equations of TS 36.211, in `f64`, and knows nothing of the hardware.
 //! [`Model`] makes the resource grid, scaled as in the standard with every β = 1, times each UE's gain.
 //! [`ScFdma`] makes the waveform, in which a resource element of magnitude 1 is a tone of amplitude 1.
-//! [`Tuned`] does both in `f32`, for long runs.
+//! [`Tuned`] does both in `f32`, for long runs. [`Preambles`] adds the PRACH to the waveform.
 //!
 //! ```
 //! use uplift_lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
@@ -25,6 +25,7 @@
 mod constellation;
 mod dft;
 mod model;
+mod preamble;
 mod pucch;
 mod pusch;
 mod reference;
@@ -33,6 +34,7 @@ mod waveform;
 
 pub use constellation::constellation;
 pub use model::Model;
+pub use preamble::{Preambles, preamble_tones};
 pub use reference::reference_sequence;
 pub use tuned::Tuned;
 pub use waveform::ScFdma;

@@ -58,6 +58,8 @@ impl Model {
             ChannelRef::Pucch(pucch) => canvas.pucch(pucch, codewords),
             ChannelRef::Pusch(pusch) => canvas.pusch(pusch, codewords),
             ChannelRef::Srs(srs) => canvas.srs(srs),
+            // The grid has no place for its subcarriers: `Preambles` adds it to the waveform.
+            ChannelRef::Prach(_) => {}
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ impl Expectation {
                 pusch.tb.iter_mut().for_each(|block| block.data = vec![0; block.data.len()].into());
                 vec![channel]
             }
-            ChannelMut::Srs(_) => vec![channel],
+            ChannelMut::Srs(_) | ChannelMut::Prach(_) => vec![channel],
         };
         Self { rnti: transmission.rnti, outcomes }
     }

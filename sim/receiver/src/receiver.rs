@@ -47,6 +47,8 @@ enum Listener {
     Unspread(Box<UnspreadChannel>),
     Shared(Box<SharedChannel>),
     Sounding(Sounding),
+    /// A preamble is not in the grid.
+    Preamble,
 }
 
 /// Receives all expected channels of one subframe together, so that UEs which share resource elements do not count
@@ -81,6 +83,7 @@ impl Receiver {
                     Listener::Shared(Box::new(SharedChannel::new(cell, tti, rnti, pusch, &mut groups)?))
                 }
                 ChannelRef::Srs(srs) => Listener::Sounding(Sounding::new(cell, tti, *srs, &mut groups)),
+                ChannelRef::Prach(_) => Listener::Preamble,
             })
         };
         let listeners = expected.iter().map(listen).collect::<Result<_, _>>()?;
@@ -99,6 +102,7 @@ impl Receiver {
             Listener::Unspread(channel) => channel.receive(grid, &estimates),
             Listener::Shared(channel) => channel.receive(grid, &estimates),
             Listener::Sounding(sounding) => sounding.receive(&estimates),
+            Listener::Preamble => None,
         };
         Ok(self.listeners.iter().map(receive).collect())
     }

@@ -48,6 +48,7 @@ impl Peaks {
             match transmission.channel.view() {
                 ChannelRef::Pucch(pucch) => adder.pucch(pucch),
                 ChannelRef::Pusch(pusch) => adder.pusch(pusch),
+                ChannelRef::Prach(_) => {}
                 ChannelRef::Srs(srs) => {
                     (0..srs.ports)
                         .for_each(|port| adder.pilot(port, &srs.pilot(cell, subframe.tti, port), Phase::ZERO));

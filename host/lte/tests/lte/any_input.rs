@@ -89,6 +89,7 @@ fn places(cell: &Cell, tti: u64, channel: &Channel) -> Vec<(usize, Subcarriers)>
             let pilots = (0..pusch.layers).flat_map(|layer| pusch.dmrs(cell, tti, layer));
             pilots.map(|pilot| (pilot.symbol, pilot.subcarriers)).collect()
         }
+        ChannelRef::Prach(_) => Vec::new(),
         ChannelRef::Srs(srs) => (0..srs.ports)
             .map(|port| srs.pilot(cell, tti, port))
             .map(|pilot| (pilot.symbol, pilot.subcarriers))

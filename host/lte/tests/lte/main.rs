@@ -4,6 +4,7 @@ mod any_input;
 mod basics;
 mod grants;
 mod parameters;
+mod prach;
 mod refusals;
 mod schemes;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use num_complex::Complex32;
-use uplift_lte::{Cell, Subframe};
+use uplift_lte::{Cell, Channel, Subframe};
 use uplift_radio::cross_fade;
 
 use super::Chain;
@@ -116,7 +116,7 @@ impl Worker for Bursts {
 fn parts_of(placed: &Placed) -> impl Iterator<Item = Part> {
     let transmissions = placed.subframe.transmissions.iter().zip(&placed.cuts);
     transmissions.map(|(sent, &cut)| Part {
-        is_preamble: sent.channel.key() == "prach",
+        is_preamble: matches!(sent.channel, Channel::Prach(_)),
         advance: sent.timing_advance,
         cut,
     })

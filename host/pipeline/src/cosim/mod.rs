@@ -102,6 +102,7 @@ fn load(sent: &Transmission) -> usize {
         ChannelRef::Pucch(pucch) => (14 * pucch.ports(), 12 * pucch.n_prb),
         ChannelRef::Pusch(pusch) => (14 * pusch.layers, pusch.subcarriers()),
         ChannelRef::Srs(srs) => (srs.ports, 288),
+        ChannelRef::Prach(_) => (1, 840),
     };
     runs * (length + 10)
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::json;
-use uplift_lte::{Invalid, Transmission};
+use uplift_lte::{Channel, Invalid, Transmission};
 use uplift_scenario::Scenario;
 
 use super::Datatype;
@@ -114,6 +114,8 @@ pub(super) struct Annotation {
     gain_db: f64,
     #[serde(rename = "uplift:non_standard", skip_serializing_if = "Vec::is_empty")]
     schemes: Vec<String>,
+    #[serde(rename = "uplift:preamble", skip_serializing_if = "Option::is_none")]
+    preamble: Option<usize>,
     /// It is on this many ports, from port 0 up.
     #[serde(skip)]
     pub ports: usize,
@@ -129,8 +131,13 @@ impl Annotation {
         sent: &Transmission,
     ) -> Self {
         let (symbols, subcarriers) = sent.footprint(cell, tti);
-        let sample = |symbol| {
-            let at_own_rate = number * cell.samples_per_subframe() as u64 + cell.symbol_start(symbol) as u64;
+        let prach = if let Channel::Prach(prach) = sent.channel { Some(prach) } else { None };
+        let samples = match prach {
+            Some(prach) => prach.preamble(cell, tti).format.samples(cell),
+            None => cell.symbol_start(symbols.start)..cell.symbol_start(symbols.end),
+        };
+        let sample = |in_subframe: usize| {
+            let at_own_rate = number * cell.samples_per_subframe() as u64 + in_subframe as u64;
             let advanced = at_own_rate.saturating_sub(cell.advance_samples(sent.timing_advance) as u64);
             let millihertz = (sample_rate * 1e3).round() as u128;
             (u128::from(advanced) * millihertz / (1000 * cell.sample_rate() as u128)) as u64
@@ -139,8 +146,8 @@ impl Annotation {
         let schemes = sent.schemes();
         let mark = if schemes.is_empty() { "" } else { " (non-standard)" };
         Self {
-            start: sample(symbols.start),
-            count: sample(symbols.end) - sample(symbols.start),
+            start: sample(samples.start),
+            count: sample(samples.end) - sample(samples.start),
             lower_edge: hertz(subcarriers.start),
             upper_edge: hertz(subcarriers.end),
             label: format!("{} {}{mark}", sending::ue_name(sent.rnti), sending::name(&sent.channel)),
@@ -149,6 +156,7 @@ impl Annotation {
             channel: sent.channel.key(),
             gain_db: sent.gain_db,
             schemes,
+            preamble: prach.map(|prach| prach.preamble),
             ports: sent.ports(),
         }
     }

@@ -66,7 +66,8 @@ impl RecordingWriter {
 impl Sink for RecordingWriter {
     fn subframe(&mut self, subframe: &Subframe, _: &Signal) -> Result<(), Error> {
         let annotation = |sent| Annotation::new(&self.format, self.centre_hz, self.subframes, subframe.tti, sent);
-        let mut annotations: Vec<_> = subframe.transmissions.iter().map(annotation).collect();
+        let beginning = subframe.transmissions.iter().filter(|sent| !sent.is_continuation());
+        let mut annotations: Vec<_> = beginning.map(annotation).collect();
         // SigMF wants annotations in the order of their first samples.
         annotations.sort_by_key(|annotation| annotation.start);
         for annotation in annotations {

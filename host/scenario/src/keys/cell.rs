@@ -4,6 +4,7 @@ use uplift_control::{Carrier, CellSrs};
 use uplift_lte::{Cell, CyclicPrefix, HoppingMode};
 
 use super::number::{Int, one_of};
+use super::prach::{CellPrachKeys, check_uppts};
 use super::table::table;
 use super::word::{Name, Named};
 use crate::fault::{Checked, Fault, Under, refuse_if_given};
@@ -49,6 +50,8 @@ table! {
         pusch: CellPuschKeys = "{}",
         /// The subframes and PRBs kept for sounding. Only the control plane reads it.
         srs: Option<CellSrsKeys>,
+        /// The random access occasions and preambles.
+        prach: Option<CellPrachKeys>,
     }
 }
 
@@ -110,6 +113,7 @@ impl CellKeys {
             fault.path.pop();
             fault.under(key)
         })?;
+        check_uppts(&carrier).under(key)?;
         Ok(carrier)
     }
 
@@ -129,6 +133,7 @@ impl CellKeys {
         cell.pusch.n_sb = self.pusch.n_sb;
         cell.pusch.hopping_mode = self.pusch.hopping_mode;
         cell.pusch.hopping_offset = self.pusch.hopping_offset;
+        cell.prach = self.prach.as_ref().map(CellPrachKeys::config);
         cell
     }
 }

@@ -5,6 +5,7 @@ use uplift_lte::{Channel, Pucch, PucchFormat, Srs};
 use super::dedicated::Dedicated;
 use super::number::{Index, Int, Tenths, one_of};
 use super::payload::{BitString, Payloads, draw};
+use super::prach::PrachKeys;
 use super::pusch::PuschKeys;
 use super::table::{Boxed, List, OneOrTwo, table};
 use super::word::{Name, Named};
@@ -33,6 +34,8 @@ table! {
         pusch: Option<Boxed<PuschKeys>>,
         /// A sounding symbol, or the two of an UpPTS.
         srs: List<SrsKeys>,
+        /// A random access preamble, in the first subframe of an occasion.
+        prach: Option<PrachKeys>,
     }
 }
 
@@ -44,7 +47,8 @@ impl ExplicitKeys {
             .pusch
             .iter()
             .map(move |keys| Ok((keys.pusch(turn, dedicated).under("pusch")?.into(), keys.granted.gain_db)));
-        pucch.chain(pusch).chain(self.srs.iter().map(|keys| Ok((keys.srs().into(), keys.gain_db))))
+        let prach = self.prach.iter().map(|keys| Ok((keys.prach().into(), keys.gain_db)));
+        pucch.chain(pusch).chain(prach).chain(self.srs.iter().map(|keys| Ok((keys.srs().into(), keys.gain_db))))
     }
 
     pub fn payloads<'a>(&'a self, prefix: &str, dedicated: Dedicated, all: &mut Payloads<'a>) {

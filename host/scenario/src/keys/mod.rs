@@ -7,6 +7,7 @@ pub(crate) mod dedicated;
 pub(crate) mod event;
 pub(crate) mod number;
 pub(crate) mod payload;
+pub(crate) mod prach;
 pub(crate) mod pusch;
 pub(crate) mod schema;
 pub(crate) mod scheme;

@@ -31,10 +31,10 @@ fn every_key_changes_the_grid() {
         let scenario = file.to_string().parse::<Scenario>().ok().filter(|scenario| scenario.subframe_count() < 99)?;
         let links: Vec<_> =
             scenario.ues().iter().map(|ue| (ue.channel().map(String::from), ue.timing_offset_us())).collect();
-        Some((explicit::grids(&mut model, &scenario), links))
+        Some((explicit::grids(&mut model, &scenario), prach::preambles(&scenario), links))
     };
     let rare = std::fs::read_to_string(in_repository("host/scenario/tests/scenario/rare.toml")).unwrap();
-    let mut corpus = std::iter::once(rare).chain(examples()).chain((0..300).map(random_scenario));
+    let mut corpus = [rare, prach::TDD.to_owned()].into_iter().chain(examples()).chain((0..300).map(random_scenario));
     while !unproven.is_empty()
         && let Some(text) = corpus.next()
     {

@@ -5,6 +5,7 @@ mod every_field;
 mod mathworks;
 mod multiplexing;
 mod pinned;
+mod preamble;
 
 use uplift_lte::{
     Bits, Cell, Channel, Cluster, Complex64, Gold, Grid, Pucch, PucchFormat, Pusch, Subframe, Transmission,
