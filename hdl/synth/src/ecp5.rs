@@ -4,19 +4,21 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
+use crate::bitstream::{Bitstream, CONFIGURATION, DESIGN, ROUTED};
 use crate::job::{VERILOG, Work};
 use crate::{Area, Error, Job, Tool};
 
 /// The bitstream comes last, so that it never stands beside an older run's reports.
-const PRODUCTS: [&str; 10] = [
+const PRODUCTS: [&str; 11] = [
     VERILOG,
     "pins.lpf",
     "synth.ys",
     "yosys.log",
-    "netlist.json",
+    DESIGN,
     "nextpnr.log",
     "routed.json",
-    "routed.config",
+    ROUTED,
+    CONFIGURATION,
     "ecppack.log",
     "uplift.bit",
 ];
@@ -31,7 +33,7 @@ pub struct Ecp5 {
     pub clock_mhz: f64,
     /// The placer's seed.
     pub seed: u32,
-    /// Modules that are synthesised on their own, and keep their names and ports in `netlist.json`. Yosys's wildcards work.
+    /// Modules that are synthesised on their own, so that their ports are still nets in the netlists. Yosys's wildcards work.
     pub keep: Vec<String>,
 }
 
@@ -57,7 +59,8 @@ pub struct Routed {
 }
 
 impl Job<'_> {
-    /// Synthesises, places, routes and packs the design. Missed timing is an error, and gives no bitstream.
+    /// Synthesises, places, routes and packs the design. It is an error, and there is no bitstream, if timing is
+    /// missed or if the configuration of a hard block [departs from the design](Bitstream::differences).
     pub fn ecp5(&self, target: &Ecp5) -> Result<Routed, Error> {
         let work = Work::start(self, &PRODUCTS)?;
         work.write("pins.lpf", self.constraints)?;
@@ -67,9 +70,9 @@ impl Job<'_> {
         let Ecp5 { size, clock_mhz, seed, .. } = *target;
         // A block RAM's output takes over half the clock, so the placer must weigh the few slowest paths heavily.
         let arguments = format!(
-            "--{size}k --package CABGA381 --speed 6 --json netlist.json --lpf pins.lpf --freq {clock_mhz} \
+            "--{size}k --package CABGA381 --speed 6 --json {DESIGN} --lpf pins.lpf --freq {clock_mhz} \
              --placer-heap-timingweight 40 --placer-heap-critexp 4 \
-             --seed {seed} --timing-allow-fail --report routed.json --textcfg routed.config"
+             --seed {seed} --timing-allow-fail --report routed.json --write {ROUTED} --textcfg {CONFIGURATION}"
         );
         work.run(Tool::Nextpnr, &arguments.split_whitespace().collect::<Vec<_>>(), "nextpnr.log")?;
         let fmax_mhz = work.report("routed.json", "a routed clock rate", slowest_clock)?;
@@ -78,7 +81,12 @@ impl Job<'_> {
         }
         let area = work.report("routed.json", "the utilisation", area)?;
 
-        work.run(Tool::Ecppack, &["--compress", "routed.config", "uplift.bit"], "ecppack.log")?;
+        (self.progress)("comparing the configuration with the design");
+        let differences = Bitstream::open(work.folder())?.differences();
+        if !differences.is_empty() {
+            return Err(Error::Configuration { differences, path: work.path(CONFIGURATION) });
+        }
+        work.run(Tool::Ecppack, &["--compress", CONFIGURATION, "uplift.bit"], "ecppack.log")?;
         let tools = [Tool::Yosys, Tool::Nextpnr, Tool::Ecppack].map(|tool| work.version(tool));
         let tools = tools.into_iter().collect::<Result<_, _>>()?;
         Ok(Routed { bitstream: work.publish(&PRODUCTS)?, area, fmax_mhz, tools })
@@ -89,9 +97,10 @@ fn yosys_script(top: &str, target: &Ecp5) -> String {
     let keep: String =
         target.keep.iter().map(|module| format!("setattr -mod -set keep_hierarchy 1 {module}\n")).collect();
     // Without -noautowire, a name that was never declared is only a warning. Wide LUTs add area, and the design
-    // meets its timing without them.
+    // meets its timing without them. Flattening at the end changes no cell, and gives each the name that nextpnr uses.
     format!(
-        "read_verilog -noautowire -DUPLIFT_ECP5 {VERILOG}\n{keep}synth_ecp5 -nowidelut -top {top} -json netlist.json\n"
+        "read_verilog -noautowire -DUPLIFT_ECP5 {VERILOG}\n{keep}synth_ecp5 -nowidelut -top {top}\n\
+         setattr -mod -unset keep_hierarchy\nflatten -noscopeinfo\nwrite_json {DESIGN}\n"
     )
 }
 

@@ -1,6 +1,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::bitstream::Difference;
+
+const LISTED_DIFFERENCES: usize = 6;
+
 /// Why synthesis gave no result.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -37,6 +41,17 @@ pub enum Error {
         /// nextpnr's log.
         log: PathBuf,
     },
+    /// Placing and routing has changed what a multiplier, a block RAM or the PLL does.
+    #[error(
+        "the configuration that nextpnr wrote departs from the design, so there is no bitstream; see {}{}",
+        path.display(), list(differences)
+    )]
+    Configuration {
+        /// What differs.
+        differences: Vec<Difference>,
+        /// The configuration text.
+        path: PathBuf,
+    },
     /// A tool's report is not in the form that is known.
     #[error("{}: cannot find {what}", path.display())]
     Report {
@@ -62,5 +77,14 @@ impl Error {
     /// For `map_err`: names the file that an I/O error is about.
     pub(crate) fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::File { path: path.to_owned(), cause }
+    }
+}
+
+fn list(differences: &[Difference]) -> String {
+    let lines: String =
+        differences.iter().take(LISTED_DIFFERENCES).map(|difference| format!("\n{difference}")).collect();
+    match differences.len().saturating_sub(LISTED_DIFFERENCES) {
+        0 => lines,
+        more => format!("{lines}\nand {more} more"),
     }
 }

@@ -67,6 +67,10 @@ impl<'a> Work<'a> {
         Ok(work)
     }
 
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.join(name)
     }

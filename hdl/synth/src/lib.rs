@@ -4,6 +4,7 @@
 //! Vivado project and counts cells. The tools work in the folder's `work` subfolder, and their files replace the
 //! earlier result only when every step has passed.
 
+pub mod bitstream;
 mod ecp5;
 mod error;
 mod job;

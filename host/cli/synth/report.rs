@@ -72,7 +72,8 @@ impl Report {
         outln!("{}|", row(|(_, value)| value.clone()));
         outln!("\n{}{}", self.tools.join(", "), self.seed.map_or(String::new(), |seed| format!(", seed {seed}")));
         if let Some(bitstream) = &self.bitstream {
-            outln!("Timing is met. Load the bitstream with: openFPGALoader --board ulx3s {bitstream}");
+            outln!("Timing is met, and every multiplier, block RAM and PLL is configured as designed.");
+            outln!("Load the bitstream with: openFPGALoader --board ulx3s {bitstream}");
         }
         if let Some(script) = &self.script {
             outln!("This design is not placed and routed: the area is from Yosys, and its timing is unknown.");

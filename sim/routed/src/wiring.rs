@@ -1,0 +1,115 @@
+//! The wires and gates of a chip while it is put together.
+
+use std::collections::HashMap;
+
+use uplift_synth::bitstream::{Bit, Bitstream, HardBlock, Input, Net};
+
+use crate::Error;
+
+/// An index into a chip's levels.
+pub type Wire = usize;
+
+pub const LOW: Wire = 0;
+pub const HIGH: Wire = 1;
+/// Takes the outputs that go nowhere.
+pub const UNUSED: Wire = 2;
+
+/// A function of four wires. Input 0 is the lowest bit of the index into `table`.
+#[derive(Clone, Copy)]
+pub struct Gate {
+    pub inputs: [u32; 4],
+    pub output: u32,
+    pub table: u16,
+}
+
+/// Something that acts on the rising edge of the clock.
+pub trait Clocked {
+    /// The wires that it reads.
+    fn inputs(&self) -> Vec<Wire>;
+
+    /// Takes an edge, and says which level each output has after it.
+    fn clock(&mut self, levels: &[bool], drive: &mut dyn FnMut(Wire, bool));
+}
+
+pub struct Wiring<'a> {
+    bitstream: &'a Bitstream,
+    /// The net of the one clock.
+    clock: Net,
+    pub wires: HashMap<Net, Wire>,
+    pub count: usize,
+    pub gates: Vec<Gate>,
+}
+
+impl<'a> Wiring<'a> {
+    pub fn new(bitstream: &'a Bitstream, clock: Net) -> Self {
+        Self { bitstream, clock, wires: HashMap::new(), count: UNUSED + 1, gates: Vec::new() }
+    }
+
+    /// The wire that a pin reads, which is `open` if it has no net.
+    pub fn input(&mut self, pin: impl Into<Input>, open: Wire) -> Wire {
+        let pin = pin.into();
+        let wire = match pin.bit.net().map_or(pin.bit, |net| self.bitstream.source(net)) {
+            Bit::Net(net) => self.wire(net),
+            Bit::Low => LOW,
+            Bit::High => HIGH,
+            Bit::Undefined => open,
+        };
+        if !pin.inverted {
+            return wire;
+        }
+        let inverse = self.new_wire();
+        self.gate([wire], inverse, |[level]| !level);
+        inverse
+    }
+
+    /// The wire that a pin drives.
+    pub fn output(&mut self, pin: Bit) -> Wire {
+        pin.net().map_or(UNUSED, |net| self.wire(net))
+    }
+
+    /// The pins `name0`, `name1` and so on of a hard block.
+    pub fn input_bus(&mut self, block: &HardBlock, name: &str, width: usize) -> Vec<Wire> {
+        (0..width).map(|bit| self.input(block.pin(&format!("{name}{bit}")), LOW)).collect()
+    }
+
+    pub fn output_bus(&mut self, block: &HardBlock, name: &str, width: usize) -> Vec<Wire> {
+        (0..width).map(|bit| self.output(block.pin(&format!("{name}{bit}")).bit)).collect()
+    }
+
+    /// Refuses a clock pin that does not see the rising edge of the one clock.
+    pub fn require_clock(&self, cell: &str, pin: impl Into<Input>) -> Result<(), Error> {
+        let pin = pin.into();
+        let is_the_clock = !pin.inverted && pin.bit.net().is_some_and(|net| self.is_clock(net));
+        if is_the_clock { Ok(()) } else { Err(Error::not_modelled(cell, "a clock other than the PLL's rising edge")) }
+    }
+
+    fn is_clock(&self, net: Net) -> bool {
+        self.bitstream.source(net) == Bit::Net(self.clock)
+    }
+
+    /// Adds a gate, unless nothing can read it.
+    pub fn gate<const N: usize>(&mut self, inputs: [Wire; N], output: Wire, function: impl Fn([bool; N]) -> bool) {
+        let row = |index: usize| u16::from(function(std::array::from_fn(|input| index >> input & 1 == 1))) << index;
+        let inputs = std::array::from_fn(|input| inputs.get(input).copied().unwrap_or(LOW) as u32);
+        if output != UNUSED {
+            self.gates.push(Gate { inputs, output: output as u32, table: (0..16).map(row).sum() });
+        }
+    }
+
+    pub fn new_wire(&mut self) -> Wire {
+        self.count += 1;
+        self.count - 1
+    }
+
+    fn wire(&mut self, net: Net) -> Wire {
+        let known = self.wires.get(&net).copied();
+        let wire = known.unwrap_or_else(|| self.new_wire());
+        self.wires.insert(net, wire);
+        wire
+    }
+}
+
+/// The number on `wires`, lowest bit first.
+pub fn number(wires: &[Wire], levels: &[bool]) -> u64 {
+    wires.iter().rev().fold(0, |number, &wire| number << 1 | u64::from(levels[wire]))
+}
