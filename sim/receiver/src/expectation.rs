@@ -10,6 +10,15 @@ pub struct Expectation {
     pub(crate) rnti: u16,
     /// One for each resource and value of the uncoded bits that the UE might choose. Coded payloads are all zeros.
     pub(crate) outcomes: Vec<Channel>,
+    pub(crate) options: Options,
+}
+
+/// How a PUSCH is listened to.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Options {
+    pub(crate) optional_ack: bool,
+    pub(crate) high_speed: bool,
+    pub(crate) control_only: bool,
 }
 
 impl Expectation {
@@ -29,7 +38,7 @@ impl Expectation {
             }
             ChannelMut::Srs(_) | ChannelMut::Prach(_) => vec![channel],
         };
-        Self { rnti: transmission.rnti, outcomes }
+        Self { rnti: transmission.rnti, outcomes, options: Options::default() }
     }
 
     /// Any one of `outcomes`, which are of formats 1, 1a and 1b. This is for a UE whose choice of resource says
@@ -42,7 +51,30 @@ impl Expectation {
         if outcomes.is_empty() {
             return Err(Invalid::illegal("outcomes", "[]", "at least one PUCCH"));
         }
-        Ok(Self { rnti, outcomes })
+        Ok(Self { rnti, outcomes, options: Options::default() })
+    }
+
+    /// Allows for a UE that has missed its downlink assignment, and sends data where the ACK on its PUSCH would be
+    /// (TS 36.104 8.2.4). The PUSCH is then received with an empty `uci.ack`, and that data is used.
+    #[must_use]
+    pub fn with_optional_ack(mut self) -> Self {
+        self.options.optional_ack = true;
+        self
+    }
+
+    /// Allows for a PUSCH of one layer from a high-speed train, with a frequency offset of up to 2.2 kHz. Otherwise the
+    /// receiver follows offsets of up to 1 kHz.
+    #[must_use]
+    pub fn at_high_speed(mut self) -> Self {
+        self.options.high_speed = true;
+        self
+    }
+
+    /// Receives only the control information of a PUSCH, which is quicker. Its transport blocks count as failed.
+    #[must_use]
+    pub fn control_only(mut self) -> Self {
+        self.options.control_only = true;
+        self
     }
 }
 

@@ -1,7 +1,7 @@
 //! An LTE base station's uplink receiver.
 //!
 //! [`Demodulator`] turns samples into a grid. A [`Receiver`] is built from what the base station has scheduled, and
-//! finds in the grid of one to four antennas what each UE sent. It estimates the channel and the noise level itself.
+//! finds in the grid of one to eight antennas what each UE sent. It estimates the channel and the noise level itself.
 //!
 //! ```
 //! use uplift_lte::{Cell, Pucch, PucchFormat, Subframe, Transmission};
@@ -17,7 +17,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#![forbid(unsafe_code)]
+// Only the choice of vector instructions at run time needs any.
+#![deny(unsafe_code)]
 
 mod code;
 mod constellation;
@@ -29,15 +30,17 @@ mod pilots;
 mod pucch;
 mod pusch;
 mod receiver;
+mod simd;
 mod srs;
 mod vector;
 
+pub use code::SoftBuffer;
 pub use demodulator::Demodulator;
 pub use expectation::Expectation;
 pub use receiver::{Part, Receiver, Reception};
 
 /// The most antennas that a [`Receiver`] takes.
-pub const MAX_ANTENNAS: usize = 4;
+pub const MAX_ANTENNAS: usize = 8;
 
 /// Why a receiver cannot be built, or cannot take its input.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -8,7 +8,7 @@ use crate::pilots::{Groups, Pilots};
 use crate::pucch::{SpreadChannels, UnspreadChannel};
 use crate::pusch::SharedChannel;
 use crate::srs::Sounding;
-use crate::{Error, Expectation, MAX_ANTENNAS};
+use crate::{Error, Expectation, MAX_ANTENNAS, SoftBuffer};
 
 /// A part of a payload that has a CRC of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +39,9 @@ pub struct Reception {
     /// For PUSCH and formats 4 and 5 it runs from each equalised symbol to the nearest point of the constellation.
     /// For formats 1 to 3 and SRS it is what remains on their elements once every UE's signal is taken out.
     pub evm: f64,
+    /// How late the signal came, in microseconds: the mean over its paths. Only a PUSCH of one layer that has its PRBs to
+    /// itself is timed.
+    pub delay_us: Option<f64>,
 }
 
 enum Listener {
@@ -67,7 +70,7 @@ impl Receiver {
     pub fn new(cell: &Cell, tti: u64, expected: &[Expectation]) -> Result<Self, Error> {
         cell.validate()?;
         let (mut spread, mut groups) = (SpreadChannels::default(), Groups::default());
-        let listen = |&Expectation { rnti, ref outcomes }: &Expectation| -> Result<_, Invalid> {
+        let listen = |&Expectation { rnti, ref outcomes, options }: &Expectation| -> Result<_, Invalid> {
             outcomes.iter().try_for_each(|channel| Transmission::new(rnti, channel.clone()).validate(cell, tti))?;
             Ok(match outcomes[0].view() {
                 ChannelRef::Pucch(pucch) => match PucchLayout::new(cell, pucch) {
@@ -80,7 +83,7 @@ impl Receiver {
                     }
                 },
                 ChannelRef::Pusch(pusch) => {
-                    Listener::Shared(Box::new(SharedChannel::new(cell, tti, rnti, pusch, &mut groups)?))
+                    Listener::Shared(Box::new(SharedChannel::new(cell, tti, rnti, (pusch, options), &mut groups)?))
                 }
                 ChannelRef::Srs(srs) => Listener::Sounding(Sounding::new(cell, tti, *srs, &mut groups)),
                 ChannelRef::Prach(_) => Listener::Preamble,
@@ -94,17 +97,31 @@ impl Receiver {
     ///
     /// The grid has a port for each receive antenna, at any scale.
     pub fn receive(&self, grid: &Grid) -> Result<Vec<Option<Reception>>, Error> {
+        self.receive_combining(grid, &mut vec![Default::default(); self.listeners.len()])
+    }
+
+    /// [`Receiver::receive`] with HARQ. `buffers` has an entry for each expectation, of which a PUSCH uses one buffer for
+    /// each transport block: it adds this subframe's soft bits, however weak, and decodes the sum.
+    pub fn receive_combining(
+        &self,
+        grid: &Grid,
+        buffers: &mut [[SoftBuffer; 2]],
+    ) -> Result<Vec<Option<Reception>>, Error> {
         self.check(grid)?;
+        if buffers.len() != self.listeners.len() {
+            let allowed = format_args!("{}, one pair for each expectation", self.listeners.len());
+            return Err(Invalid::illegal("buffers", buffers.len(), allowed).into());
+        }
         let estimates: Vec<_> = self.pilots.iter().map(|pilots| pilots.estimate(grid)).collect();
         let mut spread = self.spread.receive(grid).into_iter();
-        let receive = |listener: &Listener| match listener {
+        let receive = |(listener, buffers): (&Listener, _)| match listener {
             Listener::Spread => spread.next().flatten(),
             Listener::Unspread(channel) => channel.receive(grid, &estimates),
-            Listener::Shared(channel) => channel.receive(grid, &estimates),
+            Listener::Shared(channel) => channel.receive(grid, &estimates, buffers),
             Listener::Sounding(sounding) => sounding.receive(&estimates),
             Listener::Preamble => None,
         };
-        Ok(self.listeners.iter().map(receive).collect())
+        Ok(self.listeners.iter().zip(buffers).map(receive).collect())
     }
 
     /// The channel estimates of each expected PUSCH in turn, with its precoder and gain in them: for each layer,

@@ -22,7 +22,7 @@ impl Sounding {
         ports().any(|(estimate, layer)| estimate.detects(layer)).then(|| {
             let power: f64 = ports().map(|(estimate, layer)| estimate.power(layer)).sum();
             let noise = ports().map(|(estimate, _)| estimate.noise).sum::<f64>() / self.seats.len() as f64;
-            Reception { channel: self.srs.into(), failed: Vec::new(), evm: (noise / power).sqrt() }
+            Reception { channel: self.srs.into(), failed: Vec::new(), evm: (noise / power).sqrt(), delay_us: None }
         })
     }
 }

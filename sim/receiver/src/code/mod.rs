@@ -1,25 +1,45 @@
 //! The inverse of TS 36.212. A soft bit is a log-likelihood ratio, positive for a zero.
 
 mod block;
+mod soft_buffer;
 mod turbo;
 mod viterbi;
 
-use uplift_coding::turbo::Segmentation;
-use uplift_coding::{CRC8, CRC24A, CRC24B, UciCode, convolutional};
+use uplift_coding::{CRC8, UciCode, convolutional};
 use uplift_lte::{Bits, Gold};
 
 pub(crate) use self::block::{BlockCode, Word};
+pub use self::soft_buffer::SoftBuffer;
+use crate::simd::widest;
 
-/// Takes the scrambling with `c_init` off soft bits.
-pub(crate) fn descramble(soft: &mut [f32], c_init: u32) {
-    let mut gold = Gold::new(c_init);
-    for run in soft.chunks_mut(32) {
-        let mut word = gold.next_u32();
-        for value in run {
-            *value = f32::from_bits(value.to_bits() ^ (word & 1 << 31));
-            word <<= 1;
+/// As integers, soft bits count in sixteenths. That is fine enough for the weakest signals that HARQ can add up.
+pub(crate) const SOFT_UNIT: f32 = 16.0;
+
+/// The largest soft bit that the turbo decoder takes.
+pub(crate) const SOFT_LIMIT: i16 = 1023;
+
+/// Takes the scrambling with `c_init` off soft bits, and returns the scrambling sequence.
+pub(crate) fn descramble(soft: &mut [i16], c_init: u32) -> Bits {
+    let mut sequence = vec![0; 2 * (soft.len() / 16 + 1)];
+    Gold::new(c_init).xor_into(&mut sequence);
+    #[inline(always)]
+    fn negate(run: &mut [i16], word: [u8; 2]) {
+        for (place, value) in run.iter_mut().enumerate() {
+            let mask = -i16::from(u16::from_be_bytes(word) & 0x8000 >> place != 0);
+            *value = (*value ^ mask).wrapping_sub(mask);
         }
     }
+    let (words, (runs, rest)) = (sequence.as_chunks().0, soft.as_chunks_mut::<16>());
+    negate(rest, words[runs.len()]);
+    widest(
+        #[inline(always)]
+        || {
+            for (run, &word) in runs.iter_mut().zip(words) {
+                negate(run, word);
+            }
+        },
+    );
+    Bits::from_bytes(sequence, soft.len())
 }
 
 /// Decoded bits.
@@ -69,25 +89,4 @@ impl ControlDecoder {
             }
         }
     }
-}
-
-/// Decodes a transport block from its G soft bits, which came in vectors of `vector_bits`. TS 36.212 5.2.2.1 to 5.2.2.5.
-pub(crate) fn decode_transport_block(soft: &[f32], vector_bits: usize, blocks: Segmentation, rv: usize) -> Decoded {
-    let interleaver: Vec<_> = blocks.interleaver().collect();
-    let (size, several) = (blocks.block_size(), blocks.blocks() > 1);
-    let selection: Vec<_> = blocks.selection(rv).take(3 * (size + 4)).collect();
-    let crc = if several { &CRC24B } else { &CRC24A };
-    let (mut rest, mut bytes, mut intact) = (soft, Vec::new(), true);
-    for share in blocks.shares(soft.len() / vector_bits) {
-        let own;
-        (own, rest) = rest.split_at(share * vector_bits);
-        let mut steps = vec![[0.0; 3]; size + 4];
-        own.iter().zip(selection.iter().cycle()).for_each(|(soft, &(stream, k))| steps[k][stream] += soft);
-        let (bits, passed) = turbo::decode(&steps, &interleaver, |bits| crc.of_bytes(bits.as_bytes()) == 0);
-        bytes.extend(&bits.as_bytes()[..(size - usize::from(several) * crc.bits()) / 8]);
-        intact &= passed;
-    }
-    intact &= CRC24A.of_bytes(&bytes) == 0;
-    let len = 8 * bytes.len() - CRC24A.bits();
-    Decoded { bits: Bits::from_bytes(bytes, len), intact }
 }

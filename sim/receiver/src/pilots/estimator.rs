@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use uplift_lte::Phase;
 
 use super::prior::{Mode, modes};
-use crate::vector::{correlate, energy};
+use crate::simd::{PACK, Pack, correlate, energy, packed, widest};
 
 /// The ranges of path delay tried, from a flat channel to ETU with a timing error.
 const DELAYS_US: [(f64, f64); 5] = [(0.0, 0.0), (-0.3, 0.7), (-1.0, 3.0), (-2.0, 6.0), (-5.0, 10.0)];
@@ -18,11 +18,11 @@ const DELAYS_US: [(f64, f64); 5] = [(0.0, 0.0), (-0.3, 0.7), (-1.0, 3.0), (-2.0,
 /// The correlations from slot to slot that are tried: no Doppler, about 90 Hz and about 360 Hz.
 const CORRELATIONS: [f64; 3] = [1.0, 0.98, 0.7];
 
-/// The SNRs tried run from -12 dB to 90 dB in steps of 3 dB.
-const RUNGS: usize = 35;
+/// The SNRs tried run from -18 dB to 90 dB in steps of 3 dB.
+const RUNGS: usize = 37;
 
 fn noise_to_signal(rung: usize) -> f64 {
-    16.0 / (1u64 << rung) as f64
+    64.0 / (1u64 << rung) as f64
 }
 
 /// The pilots of one window, with their base sequence and the first layer's shift and cover divided out.
@@ -57,7 +57,10 @@ impl Pattern {
 }
 
 struct Prior {
-    modes: Vec<Mode>,
+    /// The modes: what is seen of each, the channels behind it, and its power. See [`Mode`].
+    seen: Vec<Pack>,
+    channels: Vec<Pack>,
+    powers: Vec<f64>,
     /// Whether the channel is the same in both pilot symbols.
     still: bool,
     /// Per rung, the log-determinant of the pilots' covariance over the noise's.
@@ -67,30 +70,51 @@ struct Prior {
 }
 
 /// A prior and a rung, and how well they explain the pilots.
-struct Fit<'a> {
+pub(super) struct Fit<'a> {
     prior: &'a Prior,
     rung: usize,
     /// The negative log-likelihood, but for a constant.
-    cost: f64,
-    noise: f64,
+    pub(super) cost: f64,
+    /// The noise power in a resource element.
+    pub(super) noise: f64,
     /// `[window][mode]`.
     projections: Vec<Complex64>,
 }
 
-/// What the pilots say.
-pub(super) struct Windows {
-    /// `[window][layer][symbol][subcarrier]`.
-    pub(super) channels: Vec<Complex64>,
-    /// The noise power in a resource element.
-    pub(super) noise: f64,
+impl Fit<'_> {
     /// Whether both pilot symbols have the same estimate.
-    pub(super) still: bool,
+    pub(super) fn is_still(&self) -> bool {
+        self.prior.still
+    }
+
+    /// The channels, `[window][layer][symbol][subcarrier]`.
+    pub(super) fn channels(&self) -> Vec<Pack> {
+        let (modes, weights) = (self.prior.powers.len(), self.prior.weights(self.rung));
+        let len = self.prior.channels.len() / modes;
+        let mut channels = vec![Pack::ZERO; self.projections.len() / modes * len];
+        widest(
+            #[inline(always)]
+            || {
+                for (window, projections) in channels.chunks_exact_mut(len).zip(self.projections.chunks_exact(modes)) {
+                    for ((shape, projection), weight) in
+                        self.prior.channels.chunks_exact(len).zip(projections).zip(weights)
+                    {
+                        let amount = Pack::splat(projection * weight);
+                        for (sum, shape) in window.iter_mut().zip(shape) {
+                            *sum += amount * *shape;
+                        }
+                    }
+                }
+            },
+        );
+        channels
+    }
 }
 
 pub(super) struct Estimator {
     pub(super) pattern: Pattern,
     /// `[layer][symbol][subcarrier]`: the pattern as numbers.
-    pub(super) pilots: Vec<Complex64>,
+    pub(super) pilots: Vec<Pack>,
     priors: Vec<Prior>,
 }
 
@@ -110,26 +134,15 @@ impl Estimator {
         let correlations: &[f64] = if pattern.hopping || pattern.symbols == 1 { &[0.0] } else { &CORRELATIONS };
         let spreads = DELAYS_US.iter().flat_map(|&delays| correlations.iter().map(move |&rho| (delays, rho)));
         let priors = spreads.map(|(delays, rho)| Prior::new(modes(&pattern, delays, rho), rho == 1.0)).collect();
-        let pilots = (0..pattern.layers()).flat_map(|layer| pattern.pilots(layer)).collect();
+        let pilots = packed(&(0..pattern.layers()).flat_map(|layer| pattern.pilots(layer)).collect::<Vec<_>>());
         Self { pattern, pilots, priors }
     }
 
-    /// Estimates the channels from `received`, `[window][symbol][subcarrier]`, in which windows of all antennas count.
-    pub(super) fn estimate(&self, received: &[Complex64]) -> Windows {
-        let fit = |prior| Prior::fit(prior, received, self.pattern.len());
-        let first = fit(&self.priors[0]);
-        let best = self.priors[1..].iter().map(fit).fold(first, |a, b| if b.cost < a.cost { b } else { a });
-
-        let modes = &best.prior.modes;
-        let mut channels = vec![Complex64::ZERO; received.len() * self.pattern.layers()];
-        let windows = channels.chunks_exact_mut(self.pilots.len()).zip(best.projections.chunks_exact(modes.len()));
-        for (window, projections) in windows {
-            for ((mode, projection), weight) in modes.iter().zip(projections).zip(best.prior.weights(best.rung)) {
-                let amount = projection * weight;
-                window.iter_mut().zip(&mode.channels).for_each(|(sum, shape)| *sum += amount * shape);
-            }
-        }
-        Windows { channels, noise: best.noise, still: best.prior.still }
+    /// The likeliest explanation of `received`, `[window][symbol][subcarrier]`, in which windows of all antennas count.
+    pub(super) fn fit(&self, received: &[Pack]) -> Fit<'_> {
+        let total = energy(received);
+        let fit = |prior| Prior::fit(prior, received, self.pattern.len() / PACK, total);
+        self.priors[1..].iter().map(fit).fold(fit(&self.priors[0]), |a, b| if b.cost < a.cost { b } else { a })
     }
 }
 
@@ -139,36 +152,48 @@ impl Prior {
             std::array::from_fn(|rung| modes.iter().map(|mode| (mode.power / noise_to_signal(rung)).ln_1p()).sum());
         let weights =
             (0..RUNGS).flat_map(|rung| modes.iter().map(move |mode| 1.0 / (mode.power + noise_to_signal(rung))));
-        Self { weights: weights.collect(), modes, still, log_determinants }
+        Self {
+            seen: modes.iter().flat_map(|mode| packed(&mode.seen)).collect(),
+            channels: modes.iter().flat_map(|mode| packed(&mode.channels)).collect(),
+            powers: modes.iter().map(|mode| mode.power).collect(),
+            still,
+            log_determinants,
+            weights: weights.collect(),
+        }
     }
 
     fn weights(&self, rung: usize) -> &[f64] {
-        &self.weights[rung * self.modes.len()..][..self.modes.len()]
+        &self.weights[rung * self.powers.len()..][..self.powers.len()]
     }
 
-    /// The rung at which this prior explains the pilots best.
-    fn fit(&self, received: &[Complex64], window_len: usize) -> Fit<'_> {
-        let (total, windows) = (energy(received), received.len() / window_len);
-        let mut projections = Vec::with_capacity(windows * self.modes.len());
-        let mut energies = vec![0.0; self.modes.len()];
-        for window in received.chunks_exact(window_len) {
-            for (mode, sum) in self.modes.iter().zip(&mut energies) {
-                let projection = correlate(window, &mode.seen);
-                *sum += projection.norm_sqr() / mode.power;
-                projections.push(projection);
-            }
-        }
+    /// The rung at which this prior explains the pilots best. They have the energy `total`, and `packs` to a window.
+    fn fit(&self, received: &[Pack], packs: usize, total: f64) -> Fit<'_> {
+        let (windows, count) = (received.len() / packs, (PACK * received.len()) as f64);
+        let mut projections = vec![Complex64::ZERO; windows * self.powers.len()];
+        let mut energies = vec![0.0; self.powers.len()];
+        widest(
+            #[inline(always)]
+            || {
+                for (window, found) in received.chunks_exact(packs).zip(projections.chunks_exact_mut(energies.len())) {
+                    for ((seen, projection), sum) in self.seen.chunks_exact(packs).zip(found).zip(&mut energies) {
+                        *projection = correlate(window, seen);
+                        *sum += projection.norm_sqr();
+                    }
+                }
+            },
+        );
+        energies.iter_mut().zip(&self.powers).for_each(|(energy, power)| *energy /= power);
         let outside = (total - energies.iter().sum::<f64>()).max(0.0);
         let mut best = Fit { prior: self, rung: 0, cost: f64::INFINITY, noise: 0.0, projections };
-        let least_misfit = received.len() as f64 * (outside / received.len() as f64).ln();
+        let least_misfit = count * (outside / count).ln();
         for rung in 0..RUNGS {
             // The determinant only grows, so from here on no rung can win.
             if least_misfit + windows as f64 * self.log_determinants[rung] > best.cost {
                 break;
             }
             let within: f64 = energies.iter().zip(self.weights(rung)).map(|(energy, weight)| energy * weight).sum();
-            let noise = (outside + noise_to_signal(rung) * within).max(1e-100) / received.len() as f64;
-            let cost = received.len() as f64 * noise.ln() + windows as f64 * self.log_determinants[rung];
+            let noise = (outside + noise_to_signal(rung) * within).max(1e-100) / count;
+            let cost = count * noise.ln() + windows as f64 * self.log_determinants[rung];
             if cost < best.cost {
                 (best.rung, best.cost, best.noise) = (rung, cost, noise);
             }

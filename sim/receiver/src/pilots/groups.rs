@@ -6,9 +6,12 @@ use uplift_lte::{Phase, Pilot, Sequence, Subcarriers};
 
 use super::Pilots;
 
-/// More layers than this on the same elements cannot be told apart: an SRS has eight shifts, or twelve with four combs.
+/// More layers than this on the same elements cannot be told apart, since a pilot has eight cyclic shifts.
+pub(crate) const MOST_LAYERS: usize = 8;
+
+/// The one exception is an SRS with four combs, which has twelve.
 fn most_layers(layer: &Layer) -> usize {
-    if layer.len() == 1 && layer[0].subcarriers.stride == 4 { 12 } else { 8 }
+    if layer.len() == 1 && layer[0].subcarriers.stride == 4 { 12 } else { MOST_LAYERS }
 }
 
 /// One symbol of one layer's pilots.
@@ -51,7 +54,11 @@ pub(crate) struct Seat {
 
 /// The layers of a subframe, sorted by the resource elements that their pilots share.
 #[derive(Default)]
-pub(crate) struct Groups(Vec<Vec<Layer>>);
+pub(crate) struct Groups {
+    groups: Vec<Vec<Layer>>,
+    /// Those in which a high-speed train is expected.
+    fast: Vec<usize>,
+}
 
 impl Groups {
     /// Adds layers that share their elements with each other.
@@ -61,14 +68,18 @@ impl Groups {
             let same = theirs.len() == ours.len() && theirs.iter().zip(ours).all(|(a, b)| a.differs_only_in_code(b));
             same && group.len() + layers.len() <= most_layers(ours)
         };
-        let group = self.0.iter().position(fits).unwrap_or(self.0.len());
-        self.0.resize(self.0.len().max(group + 1), Vec::new());
-        let first = self.0[group].len();
-        self.0[group].extend(layers);
-        Seat { group, layers: first..self.0[group].len() }
+        let group = self.groups.iter().position(fits).unwrap_or(self.groups.len());
+        self.groups.resize(self.groups.len().max(group + 1), Vec::new());
+        let first = self.groups[group].len();
+        self.groups[group].extend(layers);
+        Seat { group, layers: first..self.groups[group].len() }
+    }
+
+    pub(crate) fn expect_high_speed(&mut self, seat: &Seat) {
+        self.fast.push(seat.group);
     }
 
     pub(crate) fn finish(self) -> Vec<Pilots> {
-        self.0.iter().map(|layers| Pilots::new(layers)).collect()
+        self.groups.iter().enumerate().map(|(group, layers)| Pilots::new(layers, self.fast.contains(&group))).collect()
     }
 }

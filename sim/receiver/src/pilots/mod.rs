@@ -1,20 +1,31 @@
 //! Channel estimation for the signals that fill whole symbols with pilots: PUSCH, PUCCH formats 4 and 5, and SRS.
 
+mod estimate;
 mod estimator;
 mod groups;
 mod prior;
+mod shift;
 
-use std::ops::Range;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 use uplift_lte::{Grid, Subcarriers};
 
+use self::estimate::Drift;
+pub(crate) use self::estimate::{Estimate, Moment};
 use self::estimator::{Estimator, Pattern};
 use self::groups::Layer;
-pub(crate) use self::groups::{Groups, PilotSymbol, Seat};
+pub(crate) use self::groups::{Groups, MOST_LAYERS, PilotSymbol, Seat};
+use self::shift::Shift;
+pub(crate) use self::shift::pick;
 use crate::detection::Energy;
-use crate::vector::{correlate, reference};
+use crate::simd::{PACK, Pack, correlate, packed};
+use crate::vector::reference;
+
+/// By how much a frequency offset must raise the pilots' log-likelihood, unless a train is expected. Fading turns the
+/// pilots too, and is not to be taken for an offset.
+const OFFSET_EVIDENCE: f64 = 5.0;
 
 /// The widest window. Two PRBs hold a whole number of turns of every DMRS and SRS shift.
 const WINDOW: usize = 24;
@@ -23,30 +34,16 @@ const WINDOW: usize = 24;
 pub(crate) struct Pilots {
     /// The first layer.
     places: Layer,
-    /// `[symbol][subcarrier]`: its values, conjugated.
-    divisor: Vec<Complex64>,
+    /// `[symbol][subcarrier]`: its values.
+    divisor: Vec<Pack>,
     /// Where each window starts. The last of a cluster may overlap the one before.
     windows: Vec<usize>,
     estimator: Arc<Estimator>,
-}
-
-/// The channel from each layer to each antenna, with the precoder and the UE's gain in it.
-pub(crate) struct Estimate {
-    pub(crate) antennas: usize,
-    pub(crate) layers: usize,
-    /// `[pilot symbol][subcarrier][layer][antenna]`.
-    pub(crate) channels: Vec<Complex64>,
-    /// The noise power in a resource element.
-    pub(crate) noise: f64,
-    /// Whether the channel changes from the first pilot symbol to the second, on the same subcarriers.
-    pub(crate) drifts: bool,
-    /// Per layer, the energy that matches its pilots.
-    matched: Vec<Energy>,
-    pilots: usize,
+    high_speed: bool,
 }
 
 impl Pilots {
-    fn new(layers: &[Layer]) -> Self {
+    fn new(layers: &[Layer], high_speed: bool) -> Self {
         let places = layers[0].clone();
         let Subcarriers { count, stride, jump, .. } = places[0].subcarriers;
         let split = jump.map_or(count, |(before, _)| before);
@@ -57,7 +54,8 @@ impl Pilots {
         let phases = pairs.flat_map(|(own, first)| (0..width).map(|k| own.over(first, k))).collect();
         let hopping = places.iter().any(|place| place.subcarriers != places[0].subcarriers);
         Self {
-            divisor: places.iter().flat_map(|at| reference(at.sequence, at.phase)).map(|value| value.conj()).collect(),
+            divisor: packed(&places.iter().flat_map(|at| reference(at.sequence, at.phase)).collect::<Vec<_>>()),
+            high_speed,
             windows: windows.collect(),
             estimator: Estimator::of(Pattern { width, stride, symbols: places.len(), hopping, phases }),
             places,
@@ -72,77 +70,87 @@ impl Pilots {
     pub(crate) fn estimate(&self, grid: &Grid) -> Estimate {
         let pattern = &self.estimator.pattern;
         let (antennas, layers) = (grid.ports(), pattern.layers());
-        let received = self.gather(grid);
-        let windows = self.estimator.estimate(&received);
-
-        let mut channels = vec![Complex64::ZERO; self.divisor.len() * layers * antennas];
-        let mut rows = windows.channels.chunks_exact(pattern.width);
-        for antenna in 0..antennas {
-            for &start in &self.windows {
-                for layer in 0..layers {
-                    for (symbol, row) in rows.by_ref().take(pattern.symbols).enumerate() {
-                        for (k, &h) in (symbol * self.width() + start..).zip(row) {
-                            channels[(k * layers + layer) * antennas + antenna] = h;
-                        }
-                    }
+        let (mut received, mut shift) = (self.gather(grid, None), None);
+        let mut fit = self.estimator.fit(&received);
+        let is_alone = layers == 1 && pattern.symbols == 2 && pattern.stride == 1;
+        if is_alone && !pattern.hopping {
+            let mut to_beat = fit.cost - if self.high_speed { 0.0 } else { OFFSET_EVIDENCE };
+            for hz in shift::proposals(&received, pattern.width / PACK, self.high_speed) {
+                let proposal = Shift::new(hz, self.width(), self.places[0].symbol);
+                let steadied = self.gather(grid, Some(&proposal));
+                let other = self.estimator.fit(&steadied);
+                if other.cost < to_beat {
+                    (to_beat, fit, received, shift) = (other.cost, other, steadied, Some(proposal));
                 }
             }
         }
-        let matched = self.estimator.pilots.chunks_exact(pattern.len()).map(|own| self.match_flat(&received, own));
+        let channels = self.join(&fit.channels(), antennas);
+        let matched =
+            self.estimator.pilots.chunks_exact(pattern.len() / PACK).map(|own| self.match_flat(&received, own));
         Estimate {
             antennas,
             layers,
+            noise: fit.noise,
+            shift,
+            drift: (!fit.is_still() && !pattern.hopping && pattern.symbols == 2).then(|| Drift::of(&channels, layers)),
             channels,
-            noise: windows.noise,
-            drifts: !windows.still && !pattern.hopping,
+            delay_us: is_alone.then(|| delay_us(&received)),
             matched: matched.collect(),
-            pilots: received.len(),
+            pilots: PACK * received.len(),
+            packs: self.width() / PACK,
         }
     }
 
     /// `[antenna][window][symbol][subcarrier]`, with the first layer's sequence divided out.
-    fn gather(&self, grid: &Grid) -> Vec<Complex64> {
+    fn gather(&self, grid: &Grid, shift: Option<&Shift>) -> Vec<Pack> {
         let pattern = &self.estimator.pattern;
-        let mut received = Vec::with_capacity(grid.ports() * self.windows.len() * pattern.len());
-        for antenna in 0..grid.ports() {
-            for &start in &self.windows {
-                for (place, divisor) in self.places.iter().zip(self.divisor.chunks_exact(self.width())) {
-                    let row = grid.symbol(antenna, place.symbol);
-                    received.extend((start..start + pattern.width).map(|k| row[place.subcarriers.at(k)] * divisor[k]));
+        let (packs, in_window) = (self.width() / PACK, pattern.width / PACK);
+        let mut received = vec![Pack::ZERO; grid.ports() * self.windows.len() * pattern.len() / PACK];
+        let mut rows = Vec::new();
+        for (symbol, (place, divisor)) in self.places.iter().zip(self.divisor.chunks_exact(packs)).enumerate() {
+            pick(grid, place.symbol, place.subcarriers, shift, &mut rows);
+            let mut windows = received.chunks_exact_mut(in_window).skip(symbol).step_by(pattern.symbols);
+            for row in rows.chunks_exact(packs) {
+                for (start, window) in self.windows.iter().map(|start| start / PACK).zip(&mut windows) {
+                    for (pack, (value, divisor)) in window.iter_mut().zip(row[start..].iter().zip(&divisor[start..])) {
+                        *pack = value.mul_conj(*divisor);
+                    }
                 }
             }
         }
         received
     }
 
+    /// From `[antenna][window][layer][symbol][subcarrier]` to `[symbol][layer][antenna][subcarrier]`.
+    fn join(&self, windows: &[Pack], antennas: usize) -> Vec<Pack> {
+        let (pattern, packs) = (&self.estimator.pattern, self.width() / PACK);
+        let layers = pattern.layers();
+        let mut channels = vec![Pack::ZERO; self.divisor.len() * layers * antennas];
+        let mut rows = windows.chunks_exact(pattern.width / PACK);
+        for antenna in 0..antennas {
+            for &start in &self.windows {
+                for layer in 0..layers {
+                    for (symbol, row) in rows.by_ref().take(pattern.symbols).enumerate() {
+                        let first = ((symbol * layers + layer) * antennas + antenna) * packs + start / PACK;
+                        channels[first..][..row.len()].copy_from_slice(row);
+                    }
+                }
+            }
+        }
+        channels
+    }
+
     /// The energy that one gain per window and symbol explains.
-    fn match_flat(&self, received: &[Complex64], pilots: &[Complex64]) -> Energy {
+    fn match_flat(&self, received: &[Pack], pilots: &[Pack]) -> Energy {
         let width = self.estimator.pattern.width;
-        let rows = received.chunks_exact(width).zip(pilots.chunks_exact(width).cycle());
+        let rows = received.chunks_exact(width / PACK).zip(pilots.chunks_exact(width / PACK).cycle());
         let sum = rows.map(|(row, pilots)| correlate(row, pilots).norm_sqr()).sum::<f64>() / width as f64;
-        Energy { sum, dimensions: received.len() / width }
+        Energy { sum, dimensions: PACK * received.len() / width }
     }
 }
 
-impl Estimate {
-    /// Whether the pilots of these layers are there.
-    pub(crate) fn detects(&self, layers: Range<usize>) -> bool {
-        let own = &self.matched[layers.clone()];
-        let found = own.iter().fold(Energy::default(), |all, &layer| all + layer);
-        let spare = self.pilots.saturating_sub(self.layers * own[0].dimensions).max(1);
-        // A late signal turns across a window and matches no flat gain, but its estimate still shows it.
-        found.stands_out(Energy { sum: self.noise * spare as f64, dimensions: spare }, 1.0)
-            || self.power(layers) > 2.0 * self.noise
-    }
-
-    /// The estimates of one layer, `[pilot symbol][subcarrier][antenna]`.
-    pub(crate) fn layer(&self, layer: usize) -> impl Iterator<Item = Complex64> {
-        self.channels.chunks_exact(self.antennas).skip(layer).step_by(self.layers).flatten().copied()
-    }
-
-    /// The power that these layers together bring to a resource element of an antenna.
-    pub(crate) fn power(&self, layers: Range<usize>) -> f64 {
-        let sum: f64 = layers.flat_map(|layer| self.layer(layer)).map(|h| h.norm_sqr()).sum();
-        sum / (self.channels.len() / self.layers) as f64
-    }
+/// The mean delay, from the turn between pilots that are a pack apart within a PRB. It is unambiguous to ±8.3 µs.
+fn delay_us(received: &[Pack]) -> f64 {
+    let turn: Complex64 = received.as_chunks::<3>().0.iter().map(|prb| correlate(&prb[..2], &prb[1..])).sum();
+    turn.arg() / (TAU * 0.015 * PACK as f64)
 }

@@ -154,13 +154,12 @@ impl Resource {
 
 impl Code {
     fn new(layout: PucchLayout, cell: &Cell, tti: u64, rnti: u16) -> Self {
-        let mut signs = vec![1.0; layout.coded_bits];
-        descramble(&mut signs, Pucch::scrambling_init(cell, tti, rnti));
+        let scrambling = descramble(&mut vec![0; layout.coded_bits], Pucch::scrambling_init(cell, tti, rnti));
         Self {
             len: layout.bits,
             decoder: BlockCode::new(layout.code, layout.bits),
             mother_len: layout.code.mother_len(layout.bits),
-            copies: layout.mother_indices().zip(signs).map(|(index, sign)| (index, sign < 0.0)).collect(),
+            copies: layout.mother_indices().zip(scrambling.iter()).collect(),
         }
     }
 
@@ -208,6 +207,11 @@ impl Verdict<'_> {
         }
         let symbols = self.resource.ports[0].1.iter().flat_map(Span::places).count();
         let power = self.total().sum / (antennas * symbols * SUBCARRIERS_PER_PRB) as f64;
-        Reception { channel: pucch.into(), failed: Vec::new(), evm: (noise.per_dimension() / power).sqrt() }
+        Reception {
+            channel: pucch.into(),
+            failed: Vec::new(),
+            evm: (noise.per_dimension() / power).sqrt(),
+            delay_us: None,
+        }
     }
 }

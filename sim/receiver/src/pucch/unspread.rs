@@ -1,11 +1,12 @@
 //! PUCCH formats 4 and 5. The CRC doubles as their test for DTX: noise passes it once in 256 times.
 
+use num_complex::Complex32;
 use uplift_coding::PucchLayout;
-use uplift_lte::{Cell, Grid, Modulation, Pucch, PucchContent, PucchFormat};
+use uplift_lte::{Cell, Grid, Modulation, Pucch, PucchContent, PucchFormat, SUBCARRIERS_PER_PRB};
 
 use crate::code::{ControlDecoder, descramble};
 use crate::constellation::Constellation;
-use crate::equaliser::{Equalised, Equaliser};
+use crate::equaliser::Equaliser;
 use crate::pilots::{Estimate, Groups, PilotSymbol, Seat};
 use crate::{Part, Reception};
 
@@ -54,26 +55,32 @@ impl UnspreadChannel {
         let (estimate, own) = (&estimates[self.seat.group], self.seat.layers.clone());
         // The other UE of a format 5 PRB is on the other comb, so it needs no room in the equaliser.
         let mut layers = self.equaliser.equalise(grid, estimate, own.clone(), own.clone());
-        if self.pucch.format == PucchFormat::F5 {
-            layers[0].iter_mut().for_each(|symbol| despread(symbol, self.pucch.cdm_index));
+        let is_spread = self.pucch.format == PucchFormat::F5;
+        if is_spread {
+            layers[0].values.as_chunks_mut().0.iter_mut().for_each(|symbol| despread(symbol, self.pucch.cdm_index));
         }
         let mut demapped = Constellation::new(Modulation::Qpsk.bits()).demap_layers(&layers);
+        if is_spread {
+            // Six QPSK symbols are twelve bits, and each run of them now stands twice.
+            demapped.soft = demapped.soft.chunks(SUBCARRIERS_PER_PRB).step_by(2).flatten().copied().collect();
+        }
         descramble(&mut demapped.soft, self.c_init);
-        let decoded = self.decoder.decode(self.layout.mother_indices().zip(demapped.soft));
+        let decoded = self.decoder.decode(self.layout.mother_indices().zip(demapped.soft.into_iter().map(f32::from)));
         (decoded.intact || estimate.detects(own)).then(|| {
             let mut pucch = self.pucch.clone();
             pucch.bits = decoded.bits;
             let failed = if decoded.intact { Vec::new() } else { vec![Part::PucchBits] };
-            Reception { channel: pucch.into(), failed, evm: demapped.error_power.sqrt() }
+            Reception { channel: pucch.into(), failed, evm: demapped.error_power.sqrt(), delay_us: None }
         })
     }
 }
 
 /// Format 5 sends six symbols twice, the second time negated under code 1. TS 36.211 5.4.2C.
-fn despread(symbol: &mut Equalised, code: usize) {
-    let (half, sign) = (symbol.values.len() / 2, if code == 0 { 1.0 } else { -1.0 });
-    for i in 0..half {
-        symbol.values[i] = (symbol.values[i] + symbol.values[half + i] * sign) / 2.0;
+/// Both halves become their mean.
+fn despread(symbol: &mut [Complex32; SUBCARRIERS_PER_PRB], code: usize) {
+    let (first, second) = symbol.split_at_mut(SUBCARRIERS_PER_PRB / 2);
+    for (first, second) in first.iter_mut().zip(second) {
+        *first = (*first + if code == 0 { *second } else { -*second }) / 2.0;
+        *second = *first;
     }
-    symbol.values.truncate(half);
 }

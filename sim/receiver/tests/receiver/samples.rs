@@ -58,5 +58,5 @@ fn input_of_the_wrong_shape_is_refused() {
     assert_eq!(short, Err(Error::SampleCount { found: 100, expected: 1920 }));
     let receiver = Receiver::new(&cell, 0, &[]).unwrap();
     assert!(matches!(receiver.receive(&Grid::new(&Cell::new(1, 15), 1)), Err(Error::GridShape { .. })));
-    assert!(receiver.receive(&Grid::new(&cell, 5)).unwrap_err().to_string().contains("1 to 4"));
+    assert!(receiver.receive(&Grid::new(&cell, 9)).unwrap_err().to_string().contains("1 to 8"));
 }

@@ -1,6 +1,8 @@
-//! The max-log-MAP decoder of the turbo code, TS 36.212 5.1.3.2.
+//! The plain turbo decoder that the tuned one is held against: max-log-MAP in floating point, over the whole block.
 
 use uplift_lte::Bits;
+
+use super::trellis::branch;
 
 const MAX_ITERATIONS: usize = 8;
 
@@ -12,16 +14,10 @@ type Metrics = [f32; 8];
 /// The trellis starts and ends in state zero.
 const AT_ZERO: Metrics = [0.0, -1e30, -1e30, -1e30, -1e30, -1e30, -1e30, -1e30];
 
-/// The next state and the parity bit of a constituent encoder. A state holds its newest bit on top.
-const fn branch(state: usize, input: usize) -> (usize, usize) {
-    let feedback = (input ^ state >> 1 ^ state) & 1;
-    (feedback << 2 | state >> 1, (feedback ^ state >> 2 ^ state) & 1)
-}
-
 /// Decodes K bits from the soft bits d(0), d(1), d(2) of K + 4 steps. `interleaver` is Π(0..K).
 ///
 /// Stops as soon as `passes_crc` accepts the bits, and says whether it did.
-pub(crate) fn decode(soft: &[[f32; 3]], interleaver: &[usize], passes_crc: impl Fn(&Bits) -> bool) -> (Bits, bool) {
+pub(super) fn decode(soft: &[[f32; 3]], interleaver: &[usize], passes_crc: impl Fn(&Bits) -> bool) -> (Bits, bool) {
     let (body, tails) = soft.split_at(interleaver.len());
     let tails = tails.as_flattened().as_chunks::<2>().0;
     let natural: Vec<usize> = (0..body.len()).collect();
