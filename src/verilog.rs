@@ -116,6 +116,8 @@ targets:
         let build = self.build;
         let mut options = vec![format!("--ports {}", build.ports()), format!("--max-prb {}", build.max_prb())];
         options.extend((!build.waveform()).then(|| "--no-waveform".to_owned()));
+        options.extend(build.prach().then(|| "--prach".to_owned()));
+        options.extend(build.shaper().then(|| "--shape".to_owned()));
         options.extend((self.top != uplift_core::TOP).then(|| format!("--top {}", self.top)));
         options
     }
@@ -126,6 +128,8 @@ impl fmt::Display for Core {
         let build = self.build;
         let ports = if build.ports() == 1 { "port" } else { "ports" };
         let outputs = if build.waveform() { "grid and waveform" } else { "grid only" };
-        write!(f, "{} {ports}, up to {} PRB, {outputs}", build.ports(), build.max_prb())
+        let prach = if build.prach() { ", PRACH" } else { "" };
+        let shaper = if build.shaper() { ", shaper" } else { "" };
+        write!(f, "{} {ports}, up to {} PRB, {outputs}{prach}{shaper}", build.ports(), build.max_prb())
     }
 }

@@ -22,13 +22,17 @@ mod build;
 mod emit;
 pub mod format;
 mod run;
+mod shaping;
 mod status;
+mod store;
 pub mod word;
 
 pub use build::{Build, BuildError};
-pub use emit::{Emit, Waveform};
+pub use emit::{Emit, Treatment, Waveform};
 pub use run::{Level, Modulation, Placement, Run, Source};
+pub use shaping::Shaping;
 pub use status::{Fault, Status};
+pub use store::Store;
 
 /// Does nothing. Pads a transfer between commands.
 pub const NOP: u32 = 0;

@@ -191,7 +191,7 @@ impl Run {
 }
 
 /// `turns` in steps of 2^-`bits`. Whole turns fall away when the field is packed.
-fn fixed_turns(turns: f64, bits: u32) -> i64 {
+pub(crate) fn fixed_turns(turns: f64, bits: u32) -> i64 {
     (turns * (1_u64 << bits) as f64).round() as i64
 }
 

@@ -23,7 +23,7 @@ pub enum Fault {
     #[error("a run reaches beyond the band")]
     Band = 5,
     /// Code 6.
-    #[error("this build has no waveform stage, or the IFFT size or the prefix is out of range")]
+    #[error("this build has no waveform stage, or the IFFT size, the prefix, the shape or the step is out of range")]
     Waveform = 6,
     /// A code from a later version.
     #[error("the core reports a fault that this driver does not know")]

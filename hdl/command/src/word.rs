@@ -4,8 +4,13 @@
 pub const QAM: u32 = 1;
 /// Opcode of a run of a base sequence: [`SequenceHead`], [`Route`], [`Cluster`], [`Weight`], [`Ramp`], [`Chirp`].
 pub const SEQUENCE: u32 = 2;
-/// Opcode that ends a symbol: [`EmitHead`], [`Gain`].
+/// Opcode that ends a symbol: [`EmitHead`], [`Gain`], and if the symbol is stored [`Window`], [`Pace`], [`Tuning`].
 pub const EMIT: u32 = 3;
+
+/// An emit's `preamble` that adds the stored preambles to the symbol's samples.
+pub const ADD_PREAMBLES: u32 = 1;
+/// An emit's `preamble` that stores the symbol's samples, as one period of the preambles of an occasion.
+pub const STORE_PREAMBLES: u32 = 2;
 
 /// Calls the macro `$define` once per word with its fields and their widths, least significant first.
 #[macro_export]
@@ -109,8 +114,12 @@ macro_rules! words {
                 grid: 1,
                 /// Sends the symbol to the waveform output
                 waveform: 1,
+                /// With a shaper: 1 to 6 shape the symbol as a band of 6, 15, 25, 50, 75 or 100 PRB. Otherwise zero
+                shape: 3,
+                /// With the PRACH: 1 adds the stored preambles, 2 stores the symbol as preambles. Otherwise zero
+                preamble: 2,
                 /// Zero
-                reserved: 6,
+                reserved: 1,
                 /// 3
                 opcode: 4,
             }
@@ -120,8 +129,41 @@ macro_rules! words {
             Gain {
                 /// Amplitude in the waveform, in sample steps, of a subcarrier that holds 1.0
                 gain: 14,
+                /// With a shaper: samples to leave out at the symbol's start, fewer than the IFFT has points. Otherwise zero
+                step: 15,
+                /// Sends `step` samples of silence before the symbol instead, any number of them
+                later: 1,
                 /// Zero
-                reserved: 18,
+                reserved: 2,
+            }
+        }
+        $define! {
+            /// Third word of the command that stores a symbol.
+            Window {
+                /// Samples that pass before the preambles start
+                delay: 16,
+                /// Samples to which they are then added
+                length: 16,
+            }
+        }
+        $define! {
+            /// Fourth word of the command that stores a symbol.
+            Pace {
+                /// Each output sample moves on by `whole` + `twelfths` / 12 stored samples: 0..11
+                twelfths: 4,
+                /// The whole part of that step
+                whole: 4,
+                /// Keeps the occasions that are stored already, up to five of them. Otherwise they are dropped
+                joins: 1,
+                /// Zero
+                reserved: 23,
+            }
+        }
+        $define! {
+            /// Fifth word of the command that stores a symbol.
+            Tuning {
+                /// Sample n of the window turns by n * frequency, in 2^-32 turn
+                frequency: 32,
             }
         }
         $define! {
@@ -148,8 +190,10 @@ macro_rules! words {
                 blocks: 7,
                 /// The waveform stage is present
                 waveform: 1,
-                /// Ignore
-                unused: 2,
+                /// The PRACH is present
+                prach: 1,
+                /// The shaper is present
+                shaper: 1,
                 /// QAM runs can be 256QAM
                 qam256: 1,
                 /// Ignore

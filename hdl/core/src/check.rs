@@ -5,7 +5,7 @@ use uplift_dft::Size;
 use uplift_primitives::prelude::*;
 use uplift_primitives::{Rom, Storage, constant, word};
 
-use crate::words::{Cluster, Command, EmitHead, Gain, QamHead, Route, SequenceHead};
+use crate::words::{Cluster, Command, EmitHead, Gain, Pace, QamHead, Route, SequenceHead};
 
 /// What follows from a length in blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -38,6 +38,14 @@ pub(crate) struct Check {
     route: Signal<Local, Route>,
     gain: Signal<Local, Gain>,
     cluster: Signal<Local, Cluster>,
+    pace: Signal<Local, Pace>,
+    /// The emit has a field set that only a shaper reads.
+    is_treated: Signal<Local, Bit>,
+    is_store: Signal<Local, Bit>,
+    /// A symbol to be stored has 2048 samples as they are, and a step that the interpolator has weights for.
+    bad_store: Signal<Local, Bit>,
+    /// A shape that does not exist, or more samples to leave out than the symbol has.
+    bad_treatment: Signal<Local, Bit>,
     length: Rom<Length, 7>,
     twelve_times: DFF<Bits<11>>,
     is_qam: DFF<Bit>,
@@ -57,6 +65,11 @@ pub(crate) struct Check {
     absent_ports: Constant<Bits<4>>,
     /// A bit for each IFFT size that this build lacks.
     absent_ffts: Constant<Bits<8>>,
+    /// Without a shaper, its fields are reserved bits.
+    lacks_shaper: Constant<Bit>,
+    /// The same for the PRACH.
+    lacks_prach: Constant<Bit>,
+    store_code: Constant<Bits<2>>,
     codes: [Constant<Bits<4>>; 6],
 }
 
@@ -82,6 +95,11 @@ impl Check {
             route: Default::default(),
             gain: Default::default(),
             cluster: Default::default(),
+            pace: Default::default(),
+            is_treated: Default::default(),
+            is_store: Default::default(),
+            bad_store: Default::default(),
+            bad_treatment: Default::default(),
             length: Rom::new(lengths, Storage::Fabric),
             twelve_times: Default::default(),
             is_qam: Default::default(),
@@ -99,6 +117,9 @@ impl Check {
             emit_opcode: constant(opcode::EMIT),
             absent_ports: constant(-1 << build.ports()),
             absent_ffts: constant(-1 << if build.waveform() { build.max_fft_size().ilog2() - 6 } else { 0 }),
+            lacks_shaper: Constant::new(!build.shaper()),
+            lacks_prach: Constant::new(!build.prach()),
+            store_code: constant(opcode::STORE_PREAMBLES),
             codes: faults.map(|fault| constant(fault as u8)),
         }
     }
@@ -116,6 +137,19 @@ impl Logic for Check {
         self.route.next = self.command.val().second.into();
         self.gain.next = self.command.val().second.into();
         self.cluster.next = self.command.val().cluster.into();
+        self.pace.next = self.command.val().weight.into();
+        self.is_treated.next = self.emit.val().shape.any() || self.gain.val().step.any() || self.gain.val().later.any();
+        self.is_store.next = !self.lacks_prach.val() && self.emit.val().preamble == self.store_code.val();
+        self.bad_store.next = self.is_store.val()
+            && (!self.emit.val().waveform.any()
+                || self.emit.val().fft != 4
+                || self.emit.val().prefix.any()
+                || self.is_treated.val()
+                || (self.pace.val().twelfths & 12) == 12);
+        self.bad_treatment.next = !self.lacks_shaper.val()
+            && (self.emit.val().shape == 7
+                || (!self.gain.val().later.any()
+                    && (self.gain.val().step & (bit_cast::<15, 11>(self.beyond_fft.q.val()) | 0x7800)).any()));
 
         // Every head has its length and its opcode in the same place.
         self.length.enable.next = true;
@@ -129,9 +163,14 @@ impl Logic for Check {
             bit_cast::<6, 5>(self.cluster.val().shift) - bit_cast::<6, 5>(self.length.data.val().exponent);
 
         if self.is_emit.q.val() {
-            self.malformed.d.next = self.emit.val().reserved.any() || self.gain.val().reserved.any();
+            self.malformed.d.next = self.emit.val().reserved.any()
+                || self.gain.val().reserved.any()
+                || (self.lacks_shaper.val() && self.is_treated.val())
+                || (self.lacks_prach.val() && self.emit.val().preamble.any())
+                || self.emit.val().preamble == 3
+                || (self.is_store.val() && self.pace.val().reserved.any());
             self.bad_length.d.next = !self.length.data.val().fits;
-            self.bad_value.d.next = false;
+            self.bad_value.d.next = self.bad_store.val();
         } else if self.is_qam.q.val() {
             self.malformed.d.next =
                 self.qam.val().reserved.any() || self.route.val().reserved.any() || self.cluster.val().reserved.any();
@@ -159,6 +198,7 @@ impl Logic for Check {
         self.bad_waveform.d.next = self.is_emit.q.val()
             && self.emit.val().waveform.any()
             && (((bits::<8>(1) << self.emit.val().fft) & self.absent_ffts.val()).any()
+                || self.bad_treatment.val()
                 || ((self.twelve_times.q.val() | bit_cast::<11, 10>(self.emit.val().prefix))
                     & self.beyond_fft.q.val())
                 .any());

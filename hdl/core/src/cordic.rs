@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use uplift_command::format::AMPLITUDE_UNIT;
 use uplift_primitives::prelude::*;
 use uplift_primitives::{AddSubtract, Resize, Rounding, constant};
 
@@ -25,6 +26,7 @@ pub(crate) struct Cordic {
 
 impl Cordic {
     pub const LATENCY: usize = 14;
+    pub const GAIN: f64 = 2048.0 * AMPLITUDE_UNIT;
 }
 
 impl Default for Cordic {

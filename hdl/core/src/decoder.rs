@@ -6,7 +6,7 @@ use uplift_primitives::prelude::*;
 use uplift_primitives::{Sink, Source, constant};
 
 use crate::check::Check;
-use crate::words::{Cluster, Command, QamHead, Route, Task};
+use crate::words::{Cluster, Command, EmitHead, Playback, QamHead, Route, Task};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum State {
@@ -34,9 +34,10 @@ pub(crate) struct Decoder {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub words: Sink<Bits<32>>,
-    /// These two must not let `ready` wait for `valid`.
+    /// These three must not let `ready` wait for `valid`.
     pub frames: Source<Frame>,
     pub tasks: Source<Task>,
+    pub playbacks: Source<Playback>,
     pub fault: Signal<Out, Bits<4>>,
     /// Steady from `load` to the run's last `step`.
     pub command: Signal<Out, Command>,
@@ -59,8 +60,11 @@ pub(crate) struct Decoder {
     route: Signal<Local, Route>,
     cluster: Signal<Local, Cluster>,
     mapped_cluster: Signal<Local, Cluster>,
+    emit: Signal<Local, EmitHead>,
     is_emit: Signal<Local, Bit>,
-    both_ready: Signal<Local, Bit>,
+    /// It is an emit of five words.
+    is_store: Signal<Local, Bit>,
+    all_ready: Signal<Local, Bit>,
     stepping: Signal<Local, Bit>,
     values_left: DFF<Bits<11>>,
     is_last: DFF<Bit>,
@@ -70,6 +74,8 @@ pub(crate) struct Decoder {
     qam_opcode: Constant<Bits<4>>,
     sequence_opcode: Constant<Bits<4>>,
     emit_opcode: Constant<Bits<4>>,
+    store_code: Constant<Bits<2>>,
+    has_prach: Constant<Bit>,
     sync_word: Constant<Bits<32>>,
     malformed: Constant<Bits<4>>,
 }
@@ -82,6 +88,7 @@ impl Decoder {
             words: Default::default(),
             frames: Default::default(),
             tasks: Default::default(),
+            playbacks: Default::default(),
             fault: Default::default(),
             command: Default::default(),
             load: Default::default(),
@@ -99,8 +106,10 @@ impl Decoder {
             route: Default::default(),
             cluster: Default::default(),
             mapped_cluster: Default::default(),
+            emit: Default::default(),
             is_emit: Default::default(),
-            both_ready: Default::default(),
+            is_store: Default::default(),
+            all_ready: Default::default(),
             stepping: Default::default(),
             values_left: Default::default(),
             is_last: Default::default(),
@@ -109,6 +118,8 @@ impl Decoder {
             qam_opcode: constant(opcode::QAM),
             sequence_opcode: constant(opcode::SEQUENCE),
             emit_opcode: constant(opcode::EMIT),
+            store_code: constant(opcode::STORE_PREAMBLES),
+            has_prach: Constant::new(build.prach()),
             sync_word: constant(SYNC),
             malformed: constant(Fault::Malformed as u8),
         }
@@ -125,6 +136,9 @@ impl Logic for Decoder {
         self.route.next = self.held.q.val().second.into();
         self.cluster.next = self.held.q.val().cluster.into();
         self.is_emit.next = self.head.val().opcode == self.emit_opcode.val();
+        self.emit.next = self.held.q.val().head.into();
+        self.is_store.next =
+            self.has_prach.val() && self.is_emit.val() && self.emit.val().preamble == self.store_code.val();
         self.check.command.next = self.held.q.val();
         self.check.reach.next = self.reach.q.val();
         self.command.next = self.held.q.val();
@@ -137,13 +151,18 @@ impl Logic for Decoder {
         self.words.ready.next =
             self.reading.q.val() || (self.generating.q.val() && self.room.val() && self.needs_word.val());
 
-        self.both_ready.next = self.frames.ready.val() && self.tasks.ready.val();
-        self.frames.valid.next = self.state.q.val() == State::Announce && self.both_ready.val() && !self.is_emit.val();
+        self.all_ready.next = self.frames.ready.val() && self.tasks.ready.val() && self.playbacks.ready.val();
+        self.playbacks.valid.next =
+            self.state.q.val() == State::Announce && self.all_ready.val() && self.is_store.val();
+        self.playbacks.data.next.window = self.held.q.val().cluster;
+        self.playbacks.data.next.pace = self.held.q.val().weight;
+        self.playbacks.data.next.tuning = self.held.q.val().ramp;
+        self.frames.valid.next = self.state.q.val() == State::Announce && self.all_ready.val() && !self.is_emit.val();
         self.frames.data.next.size = self.check.size.val();
         self.frames.data.next.blocks = self.head.val().blocks;
         self.mapped_cluster.next = self.cluster.val();
         self.mapped_cluster.next.shift = self.check.shift.val();
-        self.tasks.valid.next = (self.state.q.val() == State::Announce && self.both_ready.val())
+        self.tasks.valid.next = (self.state.q.val() == State::Announce && self.all_ready.val())
             || self.state.q.val() == State::DiscardFirst
             || self.state.q.val() == State::Discard;
         self.tasks.data.next.second = self.held.q.val().second;
@@ -204,7 +223,7 @@ impl Logic for Decoder {
             }
             State::Second => {
                 self.held.d.next.second = self.words.data.val();
-                if self.words.valid.val() && self.is_emit.val() {
+                if self.words.valid.val() && self.is_emit.val() && !self.is_store.val() {
                     self.state.d.next = State::Check;
                     self.reading.d.next = false;
                 } else if self.words.valid.val() {
@@ -228,7 +247,10 @@ impl Logic for Decoder {
             }
             State::Ramp => {
                 self.held.d.next.ramp = self.words.data.val();
-                if self.words.valid.val() {
+                if self.words.valid.val() && self.is_store.val() {
+                    self.state.d.next = State::Judge;
+                    self.reading.d.next = false;
+                } else if self.words.valid.val() {
                     self.state.d.next = State::Chirp;
                 }
             }
@@ -261,10 +283,10 @@ impl Logic for Decoder {
                     self.position.d.next =
                         bit_cast::<12, 11>(self.route.val().first) + bit_cast::<12, 11>(self.cluster.val().gap);
                 }
-                if self.both_ready.val() && self.is_emit.val() {
+                if self.all_ready.val() && self.is_emit.val() {
                     self.state.d.next = State::Head;
                     self.reading.d.next = true;
-                } else if self.both_ready.val() {
+                } else if self.all_ready.val() {
                     self.state.d.next = State::Generate;
                     self.generating.d.next = true;
                 }

@@ -3,7 +3,7 @@
 //! ```text
 //!                     ┌─ QAM point ─┐
 //! words ─► decoder ─► ┤             ├─► rotator ─► DFT ─► mapper ─► grid ─► readout ─┬─► grid output
-//!             │       └─ phase ─────┘                       ▲                        └─► modulator ─► IQ output
+//!             │       └─ phase ─────┘                       ▲                        └─► waveform ─► IQ output
 //!             └──────────────── tasks ──────────────────────┘
 //! ```
 //!
@@ -17,18 +17,20 @@ mod grid;
 mod mapper;
 mod phase;
 mod port;
+mod prach;
 mod qam;
 mod readout;
 mod scale;
 mod source;
 #[cfg(test)]
 mod tests;
+mod waveform;
 mod words;
 
 use uplift_command::format::{GRID_BITS, GRID_LANE_BITS};
 use uplift_command::{BLOCK, Build};
 use uplift_dft::{Bin, Dft, Frame, Input};
-use uplift_modulator::{Iq, Modulator};
+use uplift_modulator::Iq;
 use uplift_primitives::prelude::*;
 use uplift_primitives::{Fifo, Resize, Source, constant, emit, several};
 
@@ -37,6 +39,7 @@ use crate::grid::Grid;
 use crate::mapper::Mapper;
 use crate::readout::Readout;
 use crate::source::ValueSource;
+use crate::waveform::Waveform;
 use crate::words::{StatusWord, Task};
 
 /// The name of the core's top module.
@@ -77,7 +80,7 @@ pub struct Core {
     grid: Grid,
     readout: Readout,
     /// At most one.
-    modulator: Vec<Modulator>,
+    waveform: Vec<Waveform>,
     sample: Signal<Local, Iq>,
     sample_valid: Signal<Local, Bit>,
     sample_clipped: Signal<Local, Bit>,
@@ -121,7 +124,7 @@ impl Core {
             mapper: Default::default(),
             grid: Grid::new(build.ports(), subcarriers),
             readout: Readout::new(subcarriers),
-            modulator: several(build.waveform().into(), || Modulator::new(build.ports(), build.max_fft_size())),
+            waveform: several(build.waveform().into(), || Waveform::new(build)),
             sample: Default::default(),
             sample_valid: Default::default(),
             sample_clipped: Default::default(),
@@ -192,26 +195,32 @@ impl Logic for Core {
         self.m_axis_grid_tlast.next = self.readout.grid.data.val().last;
         self.readout.grid.ready.next = self.m_axis_grid_tready.val();
 
-        // Without a modulator the decoder lets no symbol ask for one.
+        // Without the waveform stage, the decoder lets no symbol ask for it.
+        self.decoder.playbacks.ready.next = true;
         self.readout.waveform_symbols.ready.next = true;
         self.readout.waveform.ready.next = true;
         self.sample.next.ports = 0.into();
         self.sample.next.last = false;
         self.sample_valid.next = false;
         self.sample_clipped.next = false;
-        for i in 0..self.modulator.len() {
-            self.modulator[i].clock.next = self.clock.val();
-            self.modulator[i].reset.next = self.resetting.q.val();
-            self.modulator[i].symbols.valid.next = self.readout.waveform_symbols.valid.val();
-            self.modulator[i].symbols.data.next = self.readout.waveform_symbols.data.val();
-            self.readout.waveform_symbols.ready.next = self.modulator[i].symbols.ready.val();
-            self.modulator[i].subcarriers.valid.next = self.readout.waveform.valid.val();
-            self.modulator[i].subcarriers.data.next = self.readout.waveform.data.val();
-            self.readout.waveform.ready.next = self.modulator[i].subcarriers.ready.val();
-            self.modulator[i].samples.ready.next = self.m_axis_iq_tready.val();
-            self.sample.next = self.modulator[i].samples.data.val();
-            self.sample_valid.next = self.modulator[i].samples.valid.val();
-            self.sample_clipped.next = self.modulator[i].clipped.val();
+        for i in 0..self.waveform.len() {
+            self.waveform[i].clock.next = self.clock.val();
+            self.waveform[i].reset.next = self.resetting.q.val();
+            self.waveform[i].symbols.valid.next = self.readout.waveform_symbols.valid.val();
+            self.waveform[i].symbols.data.next = self.readout.waveform_symbols.data.val();
+            self.waveform[i].treatment.next = self.readout.treatment.val();
+            self.waveform[i].preamble.next = self.readout.preamble.val();
+            self.readout.waveform_symbols.ready.next = self.waveform[i].symbols.ready.val();
+            self.waveform[i].subcarriers.valid.next = self.readout.waveform.valid.val();
+            self.waveform[i].subcarriers.data.next = self.readout.waveform.data.val();
+            self.readout.waveform.ready.next = self.waveform[i].subcarriers.ready.val();
+            self.waveform[i].playbacks.valid.next = self.decoder.playbacks.valid.val();
+            self.waveform[i].playbacks.data.next = self.decoder.playbacks.data.val();
+            self.decoder.playbacks.ready.next = self.waveform[i].playbacks.ready.val();
+            self.waveform[i].samples.ready.next = self.m_axis_iq_tready.val();
+            self.sample.next = self.waveform[i].samples.data.val();
+            self.sample_valid.next = self.waveform[i].samples.valid.val();
+            self.sample_clipped.next = self.waveform[i].clipped.val();
         }
         self.m_axis_iq_tdata.next = self.sample.val().ports;
         self.m_axis_iq_tvalid.next = self.sample_valid.val() && !self.resetting.q.val();

@@ -1,8 +1,10 @@
 //! Reads a finished symbol out of the grid, to the grid output, the modulator or both.
 
+use uplift_command::word::STORE_PREAMBLES;
 use uplift_modulator::{Subcarrier, Symbol};
 use uplift_primitives::prelude::*;
 use uplift_primitives::{Delay, Fifo, Sink, Source, ValidDelay, constant};
+use uplift_shaper::Treatment;
 
 use crate::grid::Grid;
 use crate::words::{EmitHead, Gain, Task};
@@ -35,11 +37,16 @@ pub(crate) struct Readout {
     pub taken: Signal<In, Subcarrier>,
     pub grid: Source<GridBeat>,
     pub waveform_symbols: Source<Symbol>,
+    /// These two belong to the beat on `waveform_symbols`.
+    pub treatment: Signal<Out, Treatment>,
+    pub preamble: Signal<Out, Bits<2>>,
     pub waveform: Source<Subcarrier>,
     state: DFF<State>,
     offered_head: Signal<Local, EmitHead>,
     offered_gain: Signal<Local, Gain>,
     symbol: DFF<Symbol>,
+    wanted: DFF<Treatment>,
+    wanted_preamble: DFF<Bits<2>>,
     discards: DFF<Bit>,
     to_grid: DFF<Bit>,
     to_waveform: DFF<Bit>,
@@ -54,6 +61,7 @@ pub(crate) struct Readout {
     grid_queue: Fifo<GridBeat>,
     waveform_queue: Fifo<Subcarrier>,
     capacity: Constant<Bits<11>>,
+    store_code: Constant<Bits<2>>,
 }
 
 impl Readout {
@@ -67,11 +75,15 @@ impl Readout {
             taken: Default::default(),
             grid: Default::default(),
             waveform_symbols: Default::default(),
+            treatment: Default::default(),
+            preamble: Default::default(),
             waveform: Default::default(),
             state: Default::default(),
             offered_head: Default::default(),
             offered_gain: Default::default(),
             symbol: Default::default(),
+            wanted: Default::default(),
+            wanted_preamble: Default::default(),
             discards: Default::default(),
             to_grid: Default::default(),
             to_waveform: Default::default(),
@@ -85,6 +97,7 @@ impl Readout {
             grid_queue: Fifo::after_pipeline(16, Grid::READ_LATENCY),
             waveform_queue: Fifo::after_pipeline(16, Grid::READ_LATENCY),
             capacity: constant(Grid::capacity(subcarriers)),
+            store_code: constant(STORE_PREAMBLES),
         }
     }
 }
@@ -92,13 +105,18 @@ impl Readout {
 impl Logic for Readout {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, symbol, discards, to_grid, to_waveform, subcarrier, left, is_last);
+        dff_setup!(self, clock, state, symbol, wanted, wanted_preamble, discards, to_grid, to_waveform);
+        dff_setup!(self, clock, subcarrier, left, is_last);
         clock!(self, clock, valid, last, settled, grid_queue, waveform_queue);
         self.offered_head.next = self.symbols.data.val().other.into();
         self.offered_gain.next = self.symbols.data.val().second.into();
         self.symbols.ready.next = self.state.q.val() == State::Idle;
         self.waveform_symbols.valid.next = self.state.q.val() == State::Announce && self.to_waveform.q.val();
         self.waveform_symbols.data.next = self.symbol.q.val();
+        self.treatment.next = self.wanted.q.val();
+        self.preamble.next = self.wanted_preamble.q.val();
+        self.symbol.d.next.skip = 0.into();
+        self.symbol.d.next.overhang = 0.into();
         self.moving.next = self.state.q.val() == State::Sweep
             && (self.grid_queue.room.val() || !self.to_grid.q.val())
             && (self.waveform_queue.room.val() || !self.to_waveform.q.val());
@@ -109,6 +127,11 @@ impl Logic for Readout {
                 self.symbol.d.next.fft = self.offered_head.val().fft;
                 self.symbol.d.next.prefix = self.offered_head.val().prefix;
                 self.symbol.d.next.gain = self.offered_gain.val().gain;
+                self.wanted.d.next.shape = self.offered_head.val().shape;
+                self.wanted.d.next.step = self.offered_gain.val().step;
+                self.wanted.d.next.later = self.offered_gain.val().later.any();
+                self.wanted.d.next.diverted = self.offered_head.val().preamble == self.store_code.val();
+                self.wanted_preamble.d.next = self.offered_head.val().preamble;
                 self.discards.d.next = self.symbols.data.val().discards;
                 self.to_grid.d.next = self.offered_head.val().grid.any() && !self.symbols.data.val().discards;
                 self.to_waveform.d.next = self.offered_head.val().waveform.any() && !self.symbols.data.val().discards;

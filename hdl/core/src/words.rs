@@ -27,10 +27,21 @@ pub(crate) struct Command {
     pub head: Bits<32>,
     /// [`Route`] or [`Gain`].
     pub second: Bits<32>,
+    /// [`Cluster`] or [`Window`].
     pub cluster: Bits<32>,
+    /// [`Weight`] or [`Pace`].
     pub weight: Bits<32>,
+    /// [`Ramp`] or [`Tuning`].
     pub ramp: Bits<32>,
     pub chirp: Bits<32>,
+}
+
+/// The last three words of a command that stores a symbol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub(crate) struct Playback {
+    pub window: Bits<32>,
+    pub pace: Bits<32>,
+    pub tuning: Bits<32>,
 }
 
 /// What the mapper is to do next. It is a run unless one of the flags says otherwise.

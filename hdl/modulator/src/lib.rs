@@ -33,6 +33,10 @@ pub struct Symbol {
     pub prefix: Bits<10>,
     /// Sample steps for a subcarrier of 2^14.
     pub gain: Bits<14>,
+    /// The samples start at n = -N_CP + skip. It is in two's complement, and less than N.
+    pub skip: Bits<12>,
+    /// They go on for so many after n = N - 1.
+    pub overhang: Bits<4>,
 }
 
 /// One subcarrier of four ports: 18 bits each of I and Q, port 0's I lowest.
@@ -48,6 +52,7 @@ pub struct Iq {
 }
 
 /// s(n) = gain 2^-14 Σ a(k) exp(j 2π (k + 1/2) n / N) for n = -N_CP..N, with k = 0 the first subcarrier above the centre.
+/// A symbol's `skip` and `overhang` move the two ends of that range.
 ///
 /// Each symbol is announced on `symbols`, and its subcarriers follow on `subcarriers`, lowest first.
 #[derive(LogicBlock)]

@@ -9,7 +9,8 @@ use crate::{Iq, Symbol};
 /// Clocks from a sample's count to its place in the queue: address, RAM, its register, negation.
 const LATENCY: usize = 4;
 
-/// Empties the two banks of the RAM in turn. Because of the half-subcarrier shift, the prefix is the negated tail.
+/// Empties the two banks of the RAM in turn. Because of the half-subcarrier shift, the prefix is the negated tail,
+/// and an overhang the negated start.
 #[derive(LogicBlock)]
 pub(crate) struct Reader {
     pub clock: Signal<In, Clock>,
@@ -26,6 +27,8 @@ pub(crate) struct Reader {
     /// In two's complement.
     n: DFF<Bits<12>>,
     last_n: DFF<Bits<12>>,
+    /// N. That bit of n is set before the symbol's own samples and after them.
+    size: DFF<Bits<12>>,
     /// log2(max_size / N).
     spacing: DFF<Bits<3>>,
     bank: DFF<Bits<12>>,
@@ -61,6 +64,7 @@ impl Reader {
             reading: Default::default(),
             n: Default::default(),
             last_n: Default::default(),
+            size: Default::default(),
             spacing: Default::default(),
             bank: Default::default(),
             moving: Default::default(),
@@ -86,7 +90,7 @@ impl Reader {
 impl Logic for Reader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, busy, reading, n, last_n, spacing, bank, address);
+        dff_setup!(self, clock, busy, reading, n, last_n, size, spacing, bank, address);
         clock!(self, clock, settling, in_prefix, last, valid, queue);
         self.symbols.ready.next = !self.busy.q.val();
         self.settling.reset.next = self.reset.val();
@@ -96,8 +100,11 @@ impl Logic for Reader {
         self.ends.next = self.n.q.val() == self.last_n.q.val();
         if !self.busy.q.val() {
             self.busy.d.next = self.symbols.valid.val();
-            self.n.d.next = !bit_cast::<12, 10>(self.symbols.data.val().prefix) + 1;
-            self.last_n.d.next = !(bits::<12>(0xf80) << self.symbols.data.val().fft);
+            self.n.d.next = self.symbols.data.val().skip - bit_cast::<12, 10>(self.symbols.data.val().prefix);
+            self.last_n.d.next = (bits::<12>(0x80) << self.symbols.data.val().fft)
+                + bit_cast::<12, 4>(self.symbols.data.val().overhang)
+                - 1;
+            self.size.d.next = bits::<12>(0x80) << self.symbols.data.val().fft;
             self.spacing.d.next = self.max_fft.val() - self.symbols.data.val().fft;
         } else if self.moving.val() {
             self.n.d.next = self.n.q.val() + 1;
@@ -119,7 +126,7 @@ impl Logic for Reader {
             | (self.bank.q.val() & self.bank_bit.val());
         self.read_address.next = self.address.q.val();
         self.in_prefix.enable.next = true;
-        self.in_prefix.d.next = self.n.q.val().get_bit(11);
+        self.in_prefix.d.next = (self.n.q.val() & self.size.q.val()).any();
         self.last.enable.next = true;
         self.last.d.next = self.ends.val();
         self.valid.reset.next = self.reset.val();

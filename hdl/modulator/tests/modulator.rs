@@ -23,6 +23,8 @@ struct Symbol {
     size: usize,
     prefix: usize,
     gain: u64,
+    skip: isize,
+    overhang: isize,
     /// By port, in steps of 2^-14.
     subcarriers: [Vec<Complex64>; PORTS],
 }
@@ -35,7 +37,7 @@ impl Symbol {
             Complex64::new(value.re.round(), value.im.round())
         };
         let subcarriers = [(); PORTS].map(|()| (0..12 * blocks).map(&mut value).collect());
-        Self { size, prefix, gain: (8000.0 / (12.0 * blocks as f64).sqrt()) as u64, subcarriers }
+        Self { size, prefix, gain: (8000.0 / (12.0 * blocks as f64).sqrt()) as u64, skip: 0, overhang: 0, subcarriers }
     }
 
     fn expected(&self, port: usize) -> Vec<Complex64> {
@@ -48,7 +50,7 @@ impl Symbol {
             let shift = Complex64::from_polar(self.gain as f64 / 16384.0, PI * n as f64 / size as f64);
             bins[n.rem_euclid(size as isize) as usize] * shift
         };
-        (-(self.prefix as isize)..size as isize).map(sample).collect()
+        (self.skip - self.prefix as isize..size as isize + self.overhang).map(sample).collect()
     }
 
     fn error_db(&self, samples: &[Beat]) -> f64 {
@@ -68,18 +70,22 @@ impl Symbol {
 fn modulate(sim: &mut Simulator, symbols: &[Symbol], gaps: f64, stalls: f64) -> Vec<Vec<Beat>> {
     let heads = symbols.iter().map(|symbol| {
         let (blocks, fft) = (symbol.subcarriers[0].len() / 12, (symbol.size / 128).ilog2());
-        [blocks as u64, fft.into(), symbol.prefix as u64, symbol.gain]
+        [blocks as u64, fft.into(), symbol.prefix as u64, symbol.gain, symbol.skip as u64, symbol.overhang as u64]
     });
     let subcarriers = symbols.iter().flat_map(|symbol| {
         let [first, second] = &symbol.subcarriers;
         first.iter().zip(second).map(|(a, b)| [a.re, a.im, b.re, b.im].map(|part| part as i64 as u64))
     });
-    let lengths: Vec<usize> = symbols.iter().map(|symbol| symbol.prefix + symbol.size).collect();
+    let lengths: Vec<usize> = symbols.iter().map(|symbol| symbol.expected(0).len()).collect();
     let fields = ["data[15:0]", "data[31:16]", "data[47:32]", "data[63:48]", "data[128:128]"];
     sim.reset().unwrap();
     let record = Bench::new(sim)
         .random(1, gaps, stalls)
-        .source("symbols", &["data[6:0]", "data[9:7]", "data[19:10]", "data[33:20]"], heads)
+        .source(
+            "symbols",
+            &["data[6:0]", "data[9:7]", "data[19:10]", "data[33:20]", "data[45:34]", "data[49:46]"],
+            heads,
+        )
         .source("subcarriers", &["data[17:0]", "data[35:18]", "data[53:36]", "data[71:54]"], subcarriers)
         .sink("samples", &fields, lengths.iter().sum())
         .run()
@@ -109,6 +115,17 @@ fn every_size_and_prefix_under_gaps_and_stalls() {
 #[test]
 fn a_narrow_build_has_the_sizes_up_to_its_own() {
     check_random_sizes(&design(256), &BANDS[..2]);
+}
+
+#[test]
+fn a_symbol_continues_beyond_both_ends_and_can_start_late() {
+    let mut rng = ChaCha8Rng::seed_from_u64(6);
+    let cases = [(0, -2, 2), (0, 100, 0), (1, 250, 4), (5, -8, 8), (5, 1900, 8)];
+    let symbols =
+        cases.map(|(band, skip, overhang)| Symbol { skip, overhang, ..Symbol::random(BANDS[band], &mut rng) });
+    for (symbol, samples) in symbols.iter().zip(modulate(&mut DESIGN.randomised(2), &symbols, 0.1, 0.1)) {
+        assert!(symbol.error_db(&samples) < -70.0, "from {}: {:.1} dB", symbol.skip, symbol.error_db(&samples));
+    }
 }
 
 #[test]

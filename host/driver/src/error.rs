@@ -37,8 +37,11 @@ pub enum Error {
     #[error("this core has no 256QAM: build it again with this version of Uplift, or use an MCS of at most 22")]
     No256Qam,
     /// The waveform of a preamble from a core that was built without the PRACH.
-    #[error("this core was built without the PRACH, so it cannot send a preamble")]
+    #[error("this core was built without the PRACH (--prach), so it cannot send a preamble")]
     NoPrach,
+    /// Shaping or a timing advance from a core that was built without a shaper.
+    #[error("this core was built without the shaper (--shape), so it can neither shape its waveform nor advance it")]
+    NoShaper,
     /// The device does not describe a core that this driver knows.
     #[error(transparent)]
     Capabilities(#[from] BuildError),
@@ -64,6 +67,15 @@ pub enum Error {
 impl Error {
     /// Whether the request was at fault, and not the core or the way to it.
     pub fn is_refusal(&self) -> bool {
-        matches!(self, Self::Invalid(_) | Self::Ports { .. } | Self::Width { .. } | Self::NoWaveform | Self::No256Qam | Self::NoPrach)
+        matches!(
+            self,
+            Self::Invalid(_)
+                | Self::Ports { .. }
+                | Self::Width { .. }
+                | Self::NoWaveform
+                | Self::No256Qam
+                | Self::NoPrach
+                | Self::NoShaper
+        )
     }
 }

@@ -5,6 +5,7 @@
 //! grid and in time. Scrambled QAM is added by power, with a margin for its peaks. Where these bounds leave
 //! a crowd too close to the noise, [`Peaks`] finds closer ones.
 
+use uplift_command::Store;
 use uplift_command::format::{GRID_BITS, GRID_ONE, SAMPLE_BITS, WAVEFORM_RMS_LIMIT};
 use uplift_lte::{
     Cell, Channel, ChannelRef, Cluster, ModulationOrder, Prach, PucchFormat, SUBCARRIERS_PER_PRB, Subframe,
@@ -136,13 +137,21 @@ impl Load {
     }
 }
 
+/// The most that the amplitudes of an occasion's preambles may add up to in the grid, if each has so many `tones`.
+pub(crate) fn preamble_limit(tones: usize) -> f64 {
+    GRID_LIMIT / (SEQUENCE_IFFT_CREST * (tones as f64 / Store::SIZE as f64).sqrt())
+}
+
+/// See [`ifft_crest`].
+const SEQUENCE_IFFT_CREST: f64 = 8.0;
+
 /// A pilot's peak inside the IFFT, over its root mean square on all bins. The stages add subcarriers that are a power
 /// of two apart, and taken like that a Zadoff-Chu sequence can be a pure tone. A sparse one has more to add.
 fn ifft_crest(channel: &Channel) -> f64 {
     match channel {
         Channel::Pusch(pusch) if pusch.scheme.distributed_spacing > 1 => 12.0,
         Channel::Srs(srs) if srs.combs == 4 => 12.0,
-        _ => 8.0,
+        _ => SEQUENCE_IFFT_CREST,
     }
 }
 

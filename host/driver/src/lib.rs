@@ -32,10 +32,12 @@ mod error;
 mod headroom;
 mod payload;
 mod peaks;
+mod preambles;
 mod runs;
 mod settings;
 mod survey;
 mod translator;
+mod waveforms;
 
 pub use commands::{Commands, SymbolCommands};
 pub use device::{Capture, Device, DeviceError, SymbolCycles};

@@ -20,11 +20,15 @@ pub struct Settings {
     /// The factor between the scale of TS 36.211 and the core's grid. `None` picks the best for each subframe.
     /// With a fixed factor, the waveform gain is rounded to a multiple of it, from 1 to 16,383 times.
     pub grid_scale: Option<f64>,
+    /// Whether a core windows and filters the waveform, which then has twice the rate. It needs a
+    /// [shaper](uplift_command::Build::shaper). The samples are 18 to 24 of the standard rate late, so the end of each
+    /// subframe comes out with the next. A pipeline sets this from its chain.
+    pub shape: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { grid: true, waveform_gain: None, grid_scale: None }
+        Self { grid: true, waveform_gain: None, grid_scale: None, shape: false }
     }
 }
 

@@ -1,14 +1,15 @@
 //! From a subframe to command words.
 
 use uplift_coding::Encoder;
-use uplift_command::{Build, Emit, Waveform};
+use uplift_command::{Build, Emit};
 use uplift_lte::{Cell, Channel, Modulation, Subframe};
 
 use crate::dither::Dither;
 use crate::headroom::{Load, SAMPLE_LIMIT};
 use crate::peaks::Peaks;
 use crate::runs::RunWriter;
-use crate::{Commands, Error, Scale, Settings};
+use crate::waveforms::Waveforms;
+use crate::{Commands, Error, Scale, Settings, preambles};
 
 /// A subframe is cramped below this share of the scale that it should have.
 const CRAMPED: f64 = 0.9;
@@ -68,6 +69,9 @@ impl Translator {
         if settings.waveform_gain.is_some() && !build.waveform() {
             return Err(Error::NoWaveform);
         }
+        if settings.shape && !build.shaper() {
+            return Err(Error::NoShaper);
+        }
         let (encoder, peaks, symbols) = (Encoder::new(), Peaks::default(), vec![Vec::new(); cell.symbols()]);
         Ok(Self { cell: *cell, build, settings, encoder, peaks, symbols })
     }
@@ -83,8 +87,11 @@ impl Translator {
         subframe.validate(&self.cell)?;
         self.check_ports(subframe.ports())?;
         self.check_modulation(subframe)?;
-        if subframe.has_preamble() && self.settings.waveform_gain.is_some() {
+        if subframe.has_preamble() && self.settings.waveform_gain.is_some() && !self.build.prach() {
             return Err(Error::NoPrach);
+        }
+        if subframe.timing_step != 0 && self.settings.waveform_gain.is_some() && !self.build.shaper() {
+            return Err(Error::NoShaper);
         }
         let load = Load::of(&self.cell, subframe);
         let grid = match self.settings.grid_scale {
@@ -106,6 +113,11 @@ impl Translator {
         let (scale, gain) = settings.scale(headroom.grid);
         let is_cramped = scale.grid < CRAMPED * headroom.wanted_grid;
         self.symbols.iter_mut().for_each(Vec::clear);
+        let mut waveforms = Waveforms::new(cell, subframe, gain, settings.shape);
+        if let Some(gain) = scale.waveform.filter(|_| subframe.has_preamble()) {
+            // A stored symbol puts nothing out, so to a device it is just the start of the first one that does.
+            preambles::store(cell, subframe, gain, waveforms.alignment(), &mut self.symbols[0]);
+        }
         for (index, transmission) in subframe.transmissions.iter().enumerate() {
             let codewords = self.encoder.encode(cell, tti, transmission)?;
             let rms = scale.grid * transmission.port_amplitude();
@@ -113,9 +125,8 @@ impl Translator {
                 .channel(&transmission.channel, codewords);
         }
         for (symbol, runs) in self.symbols.iter().enumerate() {
-            let (fft_size, prefix) = (cell.fft_size() as u16, cell.prefix_len(symbol) as u16);
-            let waveform = gain.map(|gain| Waveform { fft_size, prefix, gain });
-            commands.push_symbol(runs, Emit { blocks: cell.n_rb as u8, grid: settings.grid, waveform });
+            let (waveform, treatment) = waveforms.next(symbol);
+            commands.push_treated(runs, Emit { blocks: cell.n_rb as u8, grid: settings.grid, waveform }, treatment);
         }
         Ok(scale)
     }

@@ -34,7 +34,6 @@ mod pucch;
 mod pusch;
 mod scheme;
 mod sequence;
-mod shaping;
 mod srs;
 mod subcarriers;
 mod tables;
@@ -59,7 +58,6 @@ pub use scheme::{
     WalshSubsets,
 };
 pub use sequence::{BaseSequence, Pilot, Sequence};
-pub use shaping::Shaping;
 pub use srs::Srs;
 pub use subcarriers::Subcarriers;
 pub use transmission::{Channel, Subframe, Transmission};

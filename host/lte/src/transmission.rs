@@ -195,12 +195,15 @@ pub struct Subframe {
     pub tti: u64,
     /// The transmissions, which add up in the grid.
     pub transmissions: Vec<Transmission>,
+    /// For a core with a shaper: by how many steps of 16 Ts the timing advance of its whole signal grows at the start of
+    /// this subframe, from -1282 to 1282. A pipeline works it out from the transmissions.
+    pub timing_step: i16,
 }
 
 impl Subframe {
     /// Subframe `tti` with these transmissions.
     pub fn new(tti: u64, transmissions: impl Into<Vec<Transmission>>) -> Self {
-        Self { tti, transmissions: transmissions.into() }
+        Self { tti, transmissions: transmissions.into(), timing_step: 0 }
     }
 
     /// The antenna ports of the widest transmission, and at least one.
@@ -217,6 +220,8 @@ impl Subframe {
     /// Checks the cell and every transmission.
     pub fn validate(&self, cell: &Cell) -> Result<(), Invalid> {
         cell.validate()?;
+        let most = Transmission::MAX_TIMING_ADVANCE as i16;
+        Invalid::check_range("timing_step", self.timing_step, -most..=most)?;
         self.transmissions.iter().try_for_each(|transmission| transmission.validate(cell, self.tti))
     }
 }

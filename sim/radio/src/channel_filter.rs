@@ -1,12 +1,12 @@
 //! The channel filter, and interpolation by two.
 
 use num_complex::Complex32;
-use uplift_lte::{Cell, Shaping};
+use uplift_command::Shaping;
+use uplift_lte::Cell;
 
 use crate::Filter;
 
-/// Samples that the channel filter needs on either side of an output.
-const REACH: usize = 9;
+const REACH: usize = Shaping::FILTER_REACH;
 /// Samples that the interpolator needs after the point that it makes. It needs as many before.
 const HALF_BAND_REACH: usize = Shaping::HALF_BAND.len();
 
@@ -26,7 +26,7 @@ impl ChannelFilter {
     pub fn new(cell: &Cell) -> Self {
         // The silence before the start is as long as the two filters together look back.
         let input = vec![Complex32::ZERO; REACH + HALF_BAND_REACH - 1];
-        Self { taps: Shaping::of(cell).filter.map(weight), input, filtered: Vec::new(), midpoints: Vec::new() }
+        Self { taps: Shaping::of(cell.n_rb).filter.map(weight), input, filtered: Vec::new(), midpoints: Vec::new() }
     }
 }
 

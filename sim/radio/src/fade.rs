@@ -1,7 +1,8 @@
 //! Windowing: each symbol fades into the next.
 
 use num_complex::Complex32;
-use uplift_lte::{Cell, Shaping};
+use uplift_command::Shaping;
+use uplift_lte::Cell;
 
 /// Windows one subframe of SC-FDMA symbols, without its first `cut` samples, and adds the result to `burst`.
 ///
@@ -13,7 +14,7 @@ use uplift_lte::{Cell, Shaping};
 /// Unless `samples` is one subframe of `cell` at its standard rate, and `burst` is longer by a fade or more.
 pub fn cross_fade(cell: &Cell, samples: &[Complex32], cut: usize, burst: &mut [Complex32]) {
     assert_eq!(samples.len(), cell.samples_per_subframe());
-    let shaping = Shaping::of(cell);
+    let shaping = Shaping::of(cell.n_rb);
     let (half, size) = (shaping.fade / 2, cell.fft_size());
     let rises: Vec<_> = (0..shaping.fade).map(|index| shaping.rise(index) as f32 / Shaping::ONE as f32).collect();
 

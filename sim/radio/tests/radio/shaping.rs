@@ -21,9 +21,9 @@ fn measured(cell: &Cell, prbs: Cluster, shaped: bool) -> (Emissions, Evm) {
     let sent = subframes(cell, prbs);
     let (mut signal, mut rate) = (Vec::new(), cell.sample_rate() as f64);
     if shaped {
-        let mut overlap = Overlap::new(cell.samples_per_subframe(), uplift_lte::Shaping::of(cell).fade / 2);
+        let mut overlap = Overlap::new(cell.samples_per_subframe(), uplift_command::Shaping::of(cell.n_rb).fade / 2);
         for (_, samples) in &sent {
-            let mut burst = vec![Complex32::ZERO; samples.len() + uplift_lte::Shaping::of(cell).fade];
+            let mut burst = vec![Complex32::ZERO; samples.len() + uplift_command::Shaping::of(cell.n_rb).fade];
             cross_fade(cell, samples, 0, &mut burst);
             overlap.add(&burst, &mut signal);
         }
