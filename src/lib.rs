@@ -14,6 +14,7 @@
 //! | [`decode`] | Finds in a recording what each UE of its scenario sent |
 //! | [`receiver`] | Receives one subframe, as a base station would |
 //! | [`link`] | Measures error rates through fading channels |
+//! | [`conformance`] | Names the base-station tests of TS 36.104, and runs them against the receiver |
 //!
 //! This crate is Uplift's stable interface. The `uplift-*` crates behind it are not, and neither is any item marked
 //! `#[doc(hidden)]`: what these pages do not show may change in any release. Enums and structs that may grow are
@@ -108,9 +109,10 @@ pub mod lte {
 
     pub use uplift_lte::{
         Bits, Cell, Channel, Cluster, CodewordBits, Complex64, CoverOrder, CyclicPrefix, DmrsTable, Grid, Hopping,
-        HoppingMode, InitialGrant, Invalid, LayerCovers, McsTable, Modulation, ParseBitsError, Prach, PrachConfig, Pucch, PucchConfig,
-        PucchFormat, PucchScheme, Pusch, PuschConfig, PuschScheme, Refusal, Srs, Subframe, SubframeKind, Transmission,
-        TransportBlock, Uci, UciFloor, VirtualId, WalshPattern, WalshSubsets, legal_widths, transport_block_size,
+        HoppingMode, InitialGrant, Invalid, LayerCovers, McsTable, Modulation, ParseBitsError, Prach, PrachConfig,
+        Pucch, PucchConfig, PucchFormat, PucchScheme, Pusch, PuschConfig, PuschScheme, Refusal, Srs, Subframe,
+        SubframeKind, Transmission, TransportBlock, Uci, UciFloor, VirtualId, WalshPattern, WalshSubsets, legal_widths,
+        transport_block_size,
     };
 }
 
@@ -191,11 +193,11 @@ pub mod pipeline {
 
     pub use num_complex::Complex32;
     pub use uplift_pipeline::{
-        Backend, Chain, Error, FULL_SCALE, Format, Levels, Pipeline, Renderer, Saturation, Signal, Sink, Stage,
-        Summary, subframes,
+        Backend, Chain, Error, FULL_SCALE, Format, Levels, Pipeline, Propagation, Renderer, Saturation, Signal, Sink,
+        Stage, Summary, subframes,
     };
     #[doc(hidden)]
-    pub use uplift_pipeline::{sending, survey};
+    pub use uplift_pipeline::{TimingSteps, sending, survey};
 }
 
 pub mod files {
@@ -278,7 +280,7 @@ pub mod receiver {
     //! # Ok::<(), Box<dyn std::error::Error>>(())
     //! ```
 
-    pub use uplift_receiver::{Demodulator, Error, Expectation, MAX_ANTENNAS, Part, Receiver, Reception};
+    pub use uplift_receiver::{Demodulator, Error, Expectation, MAX_ANTENNAS, Part, Receiver, Reception, SoftBuffer};
 }
 
 pub mod link {
@@ -298,4 +300,24 @@ pub mod link {
         ChannelModel, Count, Error, Link, Metric, Point, Results, Setup, Shard, Sweep, Tally, TransmitError,
         Transmitter, Ue,
     };
+}
+
+pub mod conformance {
+    //! The base-station tests of TS 36.104 clause 8: their signals as scenarios, and the receiver's results on them.
+    //!
+    //! ```
+    //! use uplift::conformance::{Campaign, Requirement, Verdict};
+    //! use uplift::scenario::Scenario;
+    //!
+    //! let requirement = Requirement::named("8.3.3.1-1/1")?;
+    //! let scenario: Scenario = requirement.scenario(10).parse()?;
+    //! assert_eq!((scenario.cell().n_rb, requirement.snr_db), (6, -3.7));
+    //!
+    //! let mut campaign = Campaign::default();
+    //! campaign.effort = 0;
+    //! assert_eq!(campaign.run(&[requirement], |_| ())?.outcomes[0].verdict, Verdict::Met);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_link::conformance::{Campaign, Filter, Margin, Outcome, Report, Requirement, Verdict};
 }

@@ -8,7 +8,7 @@ use std::thread;
 use anyhow::Context;
 use uplift_rtl::{Noise, VirtualBoard};
 
-use crate::build_options::BuildOptions;
+use crate::build_options::{BuildOptions, OptionalBlocks};
 use crate::console::{note, outln, spinner};
 use crate::exit::{OrBadInput, refuse};
 
@@ -26,13 +26,15 @@ pub struct Args {
     command: Vec<OsString>,
     #[command(flatten)]
     build: BuildOptions,
+    #[command(flatten)]
+    blocks: OptionalBlocks,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     if !(0.0..=1.0).contains(&args.faults) {
         refuse!("--faults cannot be {}; allowed: 0 to 1", args.faults);
     }
-    let build = args.build.build()?;
+    let build = args.blocks.add_to(args.build.build()?);
     let compiling = spinner("compiling the board with Verilator");
     let board = VirtualBoard::start(build, Noise::random(args.seed, args.faults))?;
     drop(compiling);

@@ -26,3 +26,22 @@ impl BuildOptions {
         Build::new(ports, max_prb, !self.no_waveform).bad_input()
     }
 }
+
+/// The blocks that a core has only if they are asked for. The commands that run a scenario add those that it needs.
+#[derive(Clone, Copy, clap::Args)]
+#[command(next_help_heading = "Build options of the core")]
+pub struct OptionalBlocks {
+    /// Add the PRACH. The core is then built for 75 PRB or more
+    #[arg(long, conflicts_with = "no_waveform")]
+    pub prach: bool,
+    /// Add the shaper: window, channel filter, interpolation to twice the rate, and timing advance
+    #[arg(long, conflicts_with = "no_waveform")]
+    pub shape: bool,
+}
+
+impl OptionalBlocks {
+    pub fn add_to(self, build: Build) -> Build {
+        let build = if self.prach { build.with_prach() } else { build };
+        if self.shape { build.with_shaper() } else { build }
+    }
+}

@@ -2,8 +2,9 @@
 
 use uplift::files::Datatype;
 use uplift::pipeline::{Chain, Error};
-use uplift::scenario::{Carrier, Scenario};
+use uplift::scenario::Scenario;
 
+use crate::channel::ChannelOptions;
 use crate::exit::refuse;
 
 #[derive(Clone, Default, PartialEq, clap::Args)]
@@ -14,12 +15,17 @@ pub struct ChainOptions {
     /// The sample rate, such as 23.04e6 or 10MHz [default: the standard rate, or twice that with --shape]
     #[arg(long, value_name = "HZ", value_parser = parse_hertz, allow_negative_numbers = true)]
     pub rate: Option<f64>,
+    #[command(flatten)]
+    pub channel: ChannelOptions,
 }
 
 impl ChainOptions {
-    /// The chain for one of the carriers of `scenario`. A rate that cannot hold its band is bad input.
-    pub fn chain(&self, scenario: &Scenario, carrier: &Carrier) -> anyhow::Result<Chain> {
-        let mut chain = Chain::of(scenario);
+    /// The chain for one of the carriers of `scenario`. A rate that cannot hold its band is bad input. With `keeps_level`,
+    /// a channel does not lower the level to make room for its fading and noise.
+    pub fn chain(&self, scenario: &Scenario, index: usize, keeps_level: bool) -> anyhow::Result<Chain> {
+        let (mut chain, carrier) = (Chain::of(scenario), &scenario.carriers()[index]);
+        chain.propagation = self.channel.propagation(scenario, index)?;
+        chain.propagation.iter_mut().for_each(|propagation| propagation.keeps_level = keeps_level);
         (chain.shape, chain.rate) = (self.shape, self.rate);
         match chain.validate(&carrier.cell) {
             Err(Error::Invalid(invalid)) => {

@@ -6,7 +6,7 @@ use anyhow::bail;
 use uplift::cosim::{CarrierReport, Cosim, GRID_LIMIT_DB, TimingReport, WAVEFORM_LIMIT_DB, WORST_MARGIN_DB};
 
 use crate::backend::{Progress, Target};
-use crate::build_options::BuildOptions;
+use crate::build_options::{BuildOptions, OptionalBlocks};
 use crate::console::{self, count, outln};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
@@ -29,6 +29,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     build: BuildOptions,
+    #[command(flatten)]
+    blocks: OptionalBlocks,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
@@ -38,12 +40,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let mut cosim = Cosim::default();
     cosim.backend = match args.device {
         Some(path) => Target::Serial(path),
-        None => Target::Rtl(args.build.build()?),
+        None => Target::Rtl(args.blocks.add_to(args.build.build()?)),
     };
     (cosim.skip_idle_ports, cosim.waveform) = (args.build.ports.is_none(), !args.build.no_waveform);
+    cosim.shape = args.blocks.shape;
     (cosim.levels, cosim.threads) = (args.levels.checked()?, args.threads);
     let scenario = input::load(&args.scenario)?;
-    let progress = Progress::new(&cosim.backend, scenario.subframe_count() * scenario.carriers().len() as u64);
+    let passes = scenario.carriers().len() as u64 * if cosim.shape { 2 } else { 1 };
+    let progress = Progress::new(&cosim.backend, scenario.subframe_count() * passes);
     let report = cosim.run_with(&scenario, |_| progress.step())?;
     drop(progress);
 
@@ -97,6 +101,9 @@ fn print(report: &CarrierReport, is_one_of_two: bool) {
     row("whole signal", "", Some(report.grid_error_db), report.waveform_error_db, &limits);
     let limits = format!("limits {} and {} dB", GRID_LIMIT_DB + WORST_MARGIN_DB, WAVEFORM_LIMIT_DB + WORST_MARGIN_DB);
     row("worst single value", "", report.worst_element.map(|w| w.db), report.worst_sample.map(|w| w.db), &limits);
+    if report.shaped_error_db.is_some() {
+        row("shaped signal", "", None, report.shaped_error_db, &format!("limit {WAVEFORM_LIMIT_DB} dB"));
+    }
     if let Some(TimingReport { tti, cycles_per_subframe: cycles, latency_cycles, .. }) = report.timing {
         let megahertz = cycles as f64 / 1e3;
         outln!(

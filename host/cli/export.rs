@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use uplift::driver::{Commands, Survey};
+use uplift::pipeline::{self, TimingSteps};
 
 use crate::backend;
-use crate::build_options::BuildOptions;
+use crate::build_options::{BuildOptions, OptionalBlocks};
 use crate::console::{self, count, outln, warning};
 use crate::exit::refuse;
 use crate::input::{self, CarrierName};
@@ -36,6 +37,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     build: BuildOptions,
+    #[command(flatten)]
+    blocks: OptionalBlocks,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -58,7 +61,7 @@ struct Report {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let build = args.build.build()?;
+    let build = args.blocks.add_to(args.build.build()?);
     let waveform = args.only.map_or(build.waveform(), |only| only == Stream::Waveform);
     if args.json && output::is_stdout(&args.output) {
         refuse!("only one of --output and --json can use standard output");
@@ -69,13 +72,17 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let scenario = input::load(&args.scenario)?;
     let index = args.carrier.index(&scenario)?;
     let carrier = &scenario.carriers()[index];
+    // The words differ only where there is a preamble, and a core without the PRACH refuses those.
+    let build =
+        if carrier.cell.prach.is_some() && carrier.cell.n_rb <= build.max_prb() { build.with_prach() } else { build };
 
     // A client cannot follow a scale that changes from subframe to subframe.
     let survey = levels::survey_with(&scenario, index, Survey::new)?;
     let (safe_scale, safe_gain) = (survey.grid_scale(), survey.waveform_gain());
     let grid_scale = args.levels.grid_scale.unwrap_or(safe_scale);
     let levels = Levels { grid_scale: Some(grid_scale), ..args.levels };
-    let settings = levels.settings_with(args.only != Some(Stream::Waveform), waveform, || Ok(safe_gain))?;
+    let mut settings = levels.settings_with(args.only != Some(Stream::Waveform), waveform, || Ok(safe_gain))?;
+    settings.shape = build.shaper() && waveform;
     let mut translator = backend::translator(carrier, build, settings)?;
 
     if grid_scale > safe_scale || args.levels.iq_gain.is_some_and(|gain| gain > safe_gain) {
@@ -87,9 +94,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (subframes, iq_gain) = (scenario.subframe_count(), settings.waveform_gain);
     let mut report = Report { subframes, ports: carrier.ports, grid_scale, iq_gain, ..Report::default() };
     let mut commands = Commands::new();
-    for subframe in console::progress(subframes, "subframes").wrap_iter(input::subframes(&scenario, index)) {
+    let run = pipeline::subframes(&scenario, index).map(|subframe| Ok((subframe?, ())));
+    let run: Box<dyn Iterator<Item = _>> = if waveform { Box::new(TimingSteps::new(run)) } else { Box::new(run) };
+    for subframe in console::progress(subframes, "subframes").wrap_iter(run) {
         commands.clear();
-        translator.translate(&subframe?, &mut commands)?;
+        translator.translate(&subframe?.0, &mut commands).map_err(pipeline::Error::from)?;
         for &word in commands.words() {
             if args.binary { file.write(word.to_le_bytes()) } else { file.write(hex_line(word)) }?;
         }

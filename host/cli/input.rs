@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 pub use uplift::pipeline::sending::ue_name;
-pub use uplift::pipeline::subframes;
 use uplift::scenario::{PlannedSubframe, Scenario};
 
 use crate::console::warning;

@@ -4,7 +4,9 @@ mod backend;
 mod board;
 mod build_options;
 mod chain;
+mod channel;
 mod chart;
+mod conformance;
 mod console;
 mod cosim;
 mod decode;
@@ -54,6 +56,8 @@ enum Command {
     Decode(decode::Args),
     /// Measure error rates through a fading channel and the receiver
     Link(link::Args),
+    /// List, write out, render and run the base-station tests of TS 36.104
+    Conformance(conformance::Args),
     /// Measure the receiver's margins, or what a published scheme is worth
     Study(study::Args),
     /// Write the core as one Verilog file, with a FuseSoC core file
@@ -86,6 +90,7 @@ fn main() -> ExitCode {
         Command::Plot(args) => plot::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Link(args) => link::run(args),
+        Command::Conformance(args) => conformance::run(args),
         Command::Study(args) => study::run(args),
         Command::Verilog(args) => verilog::run(args),
         Command::Export(args) => export::run(args),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 use uplift::verilog::Core;
 
-use crate::build_options::BuildOptions;
+use crate::build_options::{BuildOptions, OptionalBlocks};
 use crate::console::outln;
 use crate::exit::OrBadInput;
 use crate::output::{self, Outputs};
@@ -21,10 +21,12 @@ pub struct Args {
     top: Option<String>,
     #[command(flatten)]
     build: BuildOptions,
+    #[command(flatten)]
+    blocks: OptionalBlocks,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let mut core = Core::new(args.build.build()?);
+    let mut core = Core::new(args.blocks.add_to(args.build.build()?));
     if let Some(name) = &args.top {
         core = core.with_top(name).context("--top").bad_input()?;
     }

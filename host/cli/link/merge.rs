@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use uplift_link::Results;
 
 use crate::console::{self, warning};
@@ -37,19 +38,24 @@ pub fn read_all(paths: &[PathBuf]) -> anyhow::Result<Results> {
 }
 
 fn read(path: &Path) -> anyhow::Result<Results> {
+    let results: Results = read_json(path, "link")?;
+    results.validate()?;
+    Ok(results)
+}
+
+/// The result that `uplift COMMAND` wrote to `path`, if its format version is known.
+pub fn read_json<T: DeserializeOwned>(path: &Path, command: &str) -> anyhow::Result<T> {
     #[derive(Deserialize)]
     struct Versioned {
         format_version: u32,
     }
-    const NOT_RESULTS: &str = "it is not the JSON that `uplift link` writes, or it is cut short";
+    let foreign = || format!("it is not the JSON that `uplift {command}` writes, or it is cut short");
 
     let mut text = Vec::new();
     File::open(path)?.take(MOST_BYTES).read_to_end(&mut text)?;
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
-    let Versioned { format_version } = serde_json::from_slice(text).context(NOT_RESULTS)?;
+    let Versioned { format_version } = serde_json::from_slice(text).with_context(foreign)?;
     let known = console::FORMAT_VERSION;
     ensure!(format_version == known, "format_version = {format_version} is not supported: expected {known}");
-    let results: Results = serde_json::from_slice(text).context(NOT_RESULTS)?;
-    results.validate()?;
-    Ok(results)
+    serde_json::from_slice(text).with_context(foreign)
 }

@@ -1,14 +1,13 @@
 //! `uplift link`: error rates through a fading channel and the receiver.
 
-mod merge;
+pub mod merge;
 mod report;
 
 use std::path::PathBuf;
 
 use uplift::driver::{Driver, Rtl, Settings};
-use uplift_link::{ChannelModel, Link, Results, Shard, Sweep, TransmitError};
+use uplift_link::{ChannelModel, FastModel, Link, Results, Shard, Sweep, TransmitError};
 use uplift_lte::Invalid;
-use uplift_model::Model;
 use uplift_scenario::{Carrier, Scenario};
 
 pub use self::report::{error_curve, label};
@@ -36,7 +35,7 @@ pub struct Args {
     /// Write the results as CSV
     #[arg(long, value_name = "FILE.csv")]
     csv: Option<PathBuf>,
-    /// Draw the error rates against SNR
+    /// Draw the error rates against SNR, or with HARQ the throughput
     #[arg(long, value_name = "FILE.svg|png")]
     plot: Option<PathBuf>,
     /// Show each UE in the table and the plot, instead of all together
@@ -54,7 +53,8 @@ struct Trials {
     /// The scenario, in TOML or JSON. Its payloads give only the sizes
     #[arg(required_unless_present = "merge")]
     scenario: Option<PathBuf>,
-    /// For UEs that name none: AWGN, or RAYLEIGH, EPA, EVA or ETU with the Doppler shift in Hz
+    /// For UEs that name none: AWGN; RAYLEIGH, EPA, EVA or ETU with the Doppler shift in Hz; HST1 or HST3; MOVING1
+    /// or MOVING2
     #[arg(long, default_value = "AWGN")]
     channel: ChannelModel,
     /// The SNR of a resource element at one antenna: -5.4, or a list -6,-3,0, or a range -12..0
@@ -66,7 +66,13 @@ struct Trials {
     /// Subframes at each SNR, in all shards together
     #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = parse_count)]
     trials: u64,
-    /// Receive antennas: 1 to 4
+    /// Turn HARQ on, with at most N transmissions of a transport block, and measure the throughput
+    #[arg(long, value_name = "N")]
+    transmissions: Option<usize>,
+    /// Take every UE through the channel as samples, with the interference between subcarriers and symbols
+    #[arg(long)]
+    time_domain: bool,
+    /// Receive antennas: 1 to 8
     #[arg(long, value_name = "N", default_value_t = 2)]
     antennas: usize,
     /// The same seed gives the same counts, on any number of threads and shards
@@ -145,6 +151,7 @@ impl Trials {
         }
         let mut sweep = Sweep::new(parse_snrs(snrs, self.step.unwrap_or(1.0))?, self.trials);
         (sweep.antennas, sweep.seed, sweep.shard, sweep.threads) = (self.antennas, self.seed, self.shard, self.threads);
+        (sweep.transmissions, sweep.time_domain) = (self.transmissions, self.time_domain);
         if let Err(Invalid { key, value, allowed, .. }) = sweep.validate() {
             refuse!("--{key} {value} is not allowed: expected {allowed}");
         }
@@ -158,6 +165,9 @@ impl Trials {
         let Carrier { cell, ports, .. } = &scenario.carriers()[carrier];
         target.check(cell, *ports, Settings::default())?;
         let link = Link::of_scenario(scenario, carrier, self.channel).bad_input()?;
+        if sweep.transmissions.is_some() && !link.has_blocks() {
+            refuse!("--transmissions repeats transport blocks, and this scenario sends none");
+        }
         point_out_limits(&link, &sweep);
 
         let trials = sweep.shard.trials(sweep.trials);
@@ -168,7 +178,7 @@ impl Trials {
         };
         Ok(match target {
             Target::Rtl(build) => link.run_with(&sweep, || core(build), |done| progress.inc(done))?,
-            _ => link.run_with(&sweep, || Ok(Model::new()), |done| progress.inc(done))?,
+            _ => link.run_with(&sweep, || Ok(FastModel::default()), |done| progress.inc(done))?,
         })
     }
 }
@@ -177,13 +187,14 @@ fn point_out_limits(link: &Link, sweep: &Sweep) {
     if link.subframes() == Link::MAX_SUBFRAMES {
         note!("trials go round the first {} subframes that have a PUCCH or a PUSCH", link.subframes());
     }
-    let fastest = link.ues().iter().map(|ue| ue.channel).max_by(|a, b| a.doppler_hz().total_cmp(&b.doppler_hz()));
+    let on_the_grid = link.ues().iter().filter(|ue| !sweep.time_domain && !ue.needs_time_domain());
+    let fastest = on_the_grid.map(|ue| ue.channel).max_by(|a, b| a.doppler_hz().total_cmp(&b.doppler_hz()));
     if let Some(channel) = fastest.filter(|channel| channel.inter_carrier_interference_db() > NOTICEABLE_DB) {
         let level = channel.inter_carrier_interference_db();
-        warning!("{channel} would add inter-carrier interference at {level:.0} dB, which the simulation leaves out");
+        warning!("{channel} would add inter-carrier interference at {level:.0} dB, which only --time-domain simulates");
     }
-    if link.has_retransmissions() {
-        note!("{}", crate::decode::NO_COMBINING);
+    if link.has_retransmissions() && sweep.transmissions.is_none() {
+        note!("a block with an rv other than 0 is decoded on its own; --transmissions N simulates HARQ");
     }
     if link.layers() > sweep.antennas {
         warning!("{} layers cannot be told apart with --antennas {}", link.layers(), sweep.antennas);
@@ -191,7 +202,7 @@ fn point_out_limits(link: &Link, sweep: &Sweep) {
 }
 
 /// Reads `20000`, `20_000` or `2e4`.
-fn parse_count(text: &str) -> Result<u64, &'static str> {
+pub fn parse_count(text: &str) -> Result<u64, &'static str> {
     let count = text.replace('_', "").parse().ok().filter(|count: &f64| *count >= 0.0 && count.fract() == 0.0);
     count.map(|count| count as u64).ok_or("expected a whole number such as 20000 or 2e4")
 }

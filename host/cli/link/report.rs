@@ -21,6 +21,9 @@ pub fn label(metric: Metric) -> &'static str {
         Metric::CsiError => "CSI error",
         Metric::RiError => "RI error",
         Metric::BlockError => "block error",
+        Metric::FalseCsi => "false CSI",
+        Metric::MissedPreamble => "missed PRACH",
+        Metric::FalsePreamble => "false PRACH",
         _ => metric.name(),
     }
 }
@@ -45,11 +48,14 @@ fn conditions(results: &Results) -> String {
     };
     let schemes = setup.non_standard.join(", ");
     let schemes = if schemes.is_empty() { schemes } else { format!("; NON-STANDARD: {schemes}") };
+    let harq = setup.transmissions.map(|most| format!(", HARQ with up to {}", count(most, "transmission")));
+    let domain = if setup.time_domain { " in the time domain" } else { "" };
     format!(
-        "{} on {}, {}, {} transmitter, {}{part}, seed {}{schemes}",
+        "{} on {}{domain}, {}{}, {} transmitter, {}{part}, seed {}{schemes}",
         count(setup.ues.len(), "UE"),
         channels.join(", "),
         count(setup.antennas, "antenna"),
+        harq.unwrap_or_default(),
         setup.backend,
         count(results.trials_run(), "trial"),
         setup.seed,
@@ -57,7 +63,8 @@ fn conditions(results: &Results) -> String {
 }
 
 pub fn print(results: &Results, per_ue: bool) {
-    let width = if per_ue { 21 } else { 11 };
+    let has_preambles = results.points.iter().any(|point| point.total.contains_key(&Metric::MissedPreamble));
+    let width = if per_ue { 21 } else { 11 } + usize::from(has_preambles);
     outln!("{}", conditions(results));
     outln!("{:>7}  {:width$}  {:>8}  {:^20}  errors", "SNR dB", "", "rate", "95 % interval");
     for (ue, name) in subjects(results, per_ue) {
@@ -67,7 +74,12 @@ pub fn print(results: &Results, per_ue: bool) {
                 let (low, high) = count.interval();
                 let (snr, what) = (point.snr_db, format!("{name}{}", label(metric)));
                 let (rate, Count { errors, out_of, .. }) = (count.rate(), count);
-                outln!("{snr:>7}  {what:width$}  {rate:8.2e}  {low:8.2e} to {high:<8.2e}  {errors} of {out_of}");
+                if metric == Metric::Throughput {
+                    let blocks = format!("{errors} blocks in {out_of} transmissions");
+                    outln!("{snr:>7}  {what:width$}  {rate:8.4}  {low:8.4} to {high:<8.4}  {blocks}");
+                } else {
+                    outln!("{snr:>7}  {what:width$}  {rate:8.2e}  {low:8.2e} to {high:<8.2e}  {errors} of {out_of}");
+                }
             }
         }
     }
@@ -114,15 +126,17 @@ pub fn error_curve(name: impl Into<String>, results: &Results, metric: Metric, u
         Some(chart::Point { x: point.snr_db, y: count.rate(), interval: (count.errors > 0).then(|| count.interval()) })
     };
     let mut curve = Series::new(name, Style::Marked, results.points.iter().filter_map(point));
-    if curve.points.iter().all(|point| point.y == 0.0) {
+    if metric != Metric::Throughput && curve.points.iter().all(|point| point.y == 0.0) {
         curve.name += " (no errors)";
     }
     curve
 }
 
 pub fn chart(results: &Results, title: &str, per_ue: bool) -> Chart {
+    let has_harq = results.setup.transmissions.is_some();
+    let metrics = if has_harq { &[Metric::Throughput] } else { Metric::ALL };
     let curves = subjects(results, per_ue).into_iter().flat_map(|(ue, name)| {
-        Metric::ALL.iter().map(move |&metric| error_curve(format!("{name}{}", label(metric)), results, metric, ue))
+        metrics.iter().map(move |&metric| error_curve(format!("{name}{}", label(metric)), results, metric, ue))
     });
     let mut series: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
     series.chunks_mut(Color::DISTINCT).skip(1).step_by(2).flatten().for_each(|curve| curve.style = Style::MarkedDashed);
@@ -130,8 +144,8 @@ pub fn chart(results: &Results, title: &str, per_ue: bool) -> Chart {
         title: title.to_owned(),
         subtitle: conditions(results) + "; bars are 95 % intervals",
         x_label: "SNR (dB)".into(),
-        y_label: "error rate".into(),
-        log_y: true,
+        y_label: if has_harq { "fraction of the maximum throughput" } else { "error rate" }.into(),
+        log_y: !has_harq,
         series,
         ..Chart::default()
     }

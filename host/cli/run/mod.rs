@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use uplift::files::{self, Description, GridWriter};
-use uplift::pipeline::{self, Pipeline, Saturation, Sink};
+use uplift::pipeline::{self, FULL_SCALE, Pipeline, Saturation, Sink, TimingSteps};
 use uplift::scenario::{Carrier, Scenario};
 
 use self::waveform::Waveform;
@@ -23,7 +23,7 @@ use crate::output::{self, Outputs};
 #[derive(clap::Args)]
 pub struct Args {
     /// The scenario, in TOML or JSON
-    scenario: PathBuf,
+    pub scenario: PathBuf,
     /// What makes the signal
     #[arg(long, default_value = "model", ignore_case = true)]
     backend: Backend,
@@ -41,7 +41,7 @@ pub struct Args {
     #[arg(long, value_name = "FORMAT", default_value = "cf32_le", ignore_case = true, requires = "iq")]
     iq_format: IqFormat,
     #[command(flatten)]
-    chain: ChainOptions,
+    pub chain: ChainOptions,
     /// Make the end of the waveform lead into its start, for a player that repeats it
     #[arg(long = "loop", requires = "iq")]
     looped: bool,
@@ -78,7 +78,7 @@ impl Args {
             refuse!("--iq-gain sets the level of the waveform: it needs --iq STEM");
         }
         if self.chain != ChainOptions::default() && self.iq.is_none() {
-            refuse!("--shape and --rate change the waveform: they need --iq STEM");
+            refuse!("--shape, --rate and the options of a channel change the waveform: they need --iq STEM");
         }
         let has_metadata = self.iq_format != IqFormat::Wv && !self.iq.as_deref().is_some_and(waveform::is_bare);
         if !self.frequency.is_empty() && !has_metadata {
@@ -117,9 +117,14 @@ struct CarrierReport {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
+    run_with(args, |args| input::load(&args.scenario))
+}
+
+/// Runs the scenario that `load` gives, which may also amend the options.
+pub fn run_with(mut args: Args, load: impl FnOnce(&mut Args) -> anyhow::Result<Scenario>) -> anyhow::Result<()> {
     args.check()?;
     let target = args.backend.target(args.device.as_deref(), args.build)?;
-    let scenario = input::load(&args.scenario)?;
+    let scenario = load(&mut args)?;
     let carriers = match args.carrier {
         Some(name) => name.index(&scenario).map(|index| index..index + 1)?,
         None => 0..scenario.carriers().len(),
@@ -167,13 +172,17 @@ impl Job {
         target: &Target,
         outputs: &mut Outputs,
     ) -> anyhow::Result<Self> {
-        let carrier @ Carrier { cell, ports, .. } = &scenario.carriers()[index];
-        let chain = args.chain.chain(scenario, carrier)?;
+        let Carrier { cell, ports, .. } = &scenario.carriers()[index];
+        let chain = args.chain.chain(scenario, index, args.levels.iq_gain.is_some())?;
         let safe_gain = || Ok(levels::survey(scenario, index)?.waveform_gain());
         let settings =
             args.levels.settings_with(args.grid.is_some() || args.iq.is_none(), args.iq.is_some(), safe_gain)?;
         let mut pipeline = Pipeline::with_chain(target.clone(), cell, *ports, settings, &chain)?;
         pipeline.set_threads(args.threads)?;
+        if pipeline.chain().timing_advance && args.backend != Backend::Model && chain.propagation.is_none() {
+            let run = pipeline::subframes(scenario, index).map(|subframe| Ok((subframe?, ())));
+            TimingSteps::new(run).try_for_each(|stepped| stepped.map(drop))?;
+        }
 
         let earlier_files = outputs.names().len();
         let name =
@@ -199,7 +208,9 @@ impl Job {
             warning!("at --iq-gain {gain} a subcarrier is less than one step of the 16-bit samples");
         }
         let files = outputs.names()[earlier_files..].to_vec();
-        Ok(Self { index, pipeline, iq_gain: settings.waveform_gain, grid, iq, looped: args.looped, files })
+        // A channel may have lowered it.
+        let iq_gain = settings.waveform_gain.map(|_| pipeline.format().scale * FULL_SCALE);
+        Ok(Self { index, pipeline, iq_gain, grid, iq, looped: args.looped, files })
     }
 
     fn run(mut self, scenario: &Scenario, outputs: &mut Outputs) -> anyhow::Result<CarrierReport> {

@@ -64,7 +64,7 @@ impl Table {
     }
 
     /// As Markdown, with the columns lined up.
-    fn print(&self) {
+    pub fn print(&self) {
         let texts = self.rows.iter().map(|row| row.iter().map(|field| field.text.clone()).collect());
         let mut lines: Vec<Vec<String>> = std::iter::once(self.columns.clone()).chain(texts).collect();
         let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).fold(3, usize::max);

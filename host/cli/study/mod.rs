@@ -3,7 +3,7 @@
 mod ack_floor;
 mod conformance;
 mod dmrs_layers;
-mod findings;
+pub mod findings;
 mod format3_covers;
 mod format_selection;
 mod walsh_leakage;
@@ -12,9 +12,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use clap::ValueEnum;
-use uplift_link::{Link, Results, Sweep};
+use uplift_link::{FastModel, Link, Results, Sweep};
 use uplift_lte::{Cluster, Pusch, TransportBlock};
-use uplift_model::Model;
 
 use self::findings::Findings;
 use crate::chart::Format;
@@ -118,7 +117,7 @@ impl Bench {
     /// Runs one curve of a study, with a progress bar under its name.
     fn measure(&self, name: &str, link: &Link, sweep: &Sweep) -> anyhow::Result<Results> {
         let progress = console::progress(self.trials, "trials").with_message(name.to_owned());
-        Ok(link.run_with(sweep, || Ok(Model::new()), |done| progress.inc(done))?)
+        Ok(link.run_with(sweep, || Ok(FastModel::default()), |done| progress.inc(done))?)
     }
 }
 

@@ -16,6 +16,7 @@ pub fn cycles_per_subframe(build: Build) -> anyhow::Result<u64> {
     survey.add(&subframe)?;
     let mut settings = Settings::default();
     settings.waveform_gain = build.waveform().then(|| survey.waveform_gain());
+    settings.shape = build.shaper();
     let timing = Driver::new(Rtl::new(build)?, &cell, build.ports(), settings)?.timing(&subframe)?;
     Ok(timing.context("the simulator counted no cycles")?.cycles_per_subframe)
 }

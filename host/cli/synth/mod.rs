@@ -10,7 +10,7 @@ use uplift_board::{CORE_IN_PLL_TOP, IFFT_IN_PLL_TOP, Pll, TOP};
 use uplift_command::Build;
 use uplift_synth::{Area, Ecp5, Job, Tools};
 
-use crate::build_options::BuildOptions;
+use crate::build_options::{BuildOptions, OptionalBlocks};
 use crate::console::{print_json, spinner, warning};
 use crate::exit::{OrBadInput, refuse};
 use report::Report;
@@ -45,6 +45,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     build: BuildOptions,
+    #[command(flatten)]
+    blocks: OptionalBlocks,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -67,7 +69,7 @@ enum Size {
     /// LFE5U-45F, for which --ports defaults to 2
     #[value(name = "45f")]
     Medium = 45,
-    /// LFE5U-85F
+    /// LFE5U-85F, which has the PRACH unless --max-prb is below 75
     #[value(name = "85f")]
     Large = 85,
 }
@@ -85,7 +87,9 @@ impl Size {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let ports = args.build.ports.or(args.size.map(Size::ports));
-    let build = BuildOptions { ports, ..args.build }.build()?;
+    let build = args.blocks.add_to(BuildOptions { ports, ..args.build }.build()?);
+    let is_85f = args.board == Board::Ulx3s && matches!(args.size, None | Some(Size::Large));
+    let build = if is_85f && build.max_prb() >= Build::PRACH_PRB { build.with_prach() } else { build };
     let mut report = match args.board {
         Board::Ulx3s => ulx3s(&args, build)?,
         Board::ArtyA7 => arty(&args, build)?,

@@ -25,7 +25,8 @@ pub enum Backend {
     /// The floating-point model, which needs no outside tool.
     #[default]
     Model,
-    /// The emitted Verilog of this build under Verilator. Each thread has a core of its own.
+    /// The emitted Verilog of this build under Verilator. Each thread has a core of its own. The PRACH is added for a
+    /// cell that has one, and the shaper for a [chain](crate::Chain) that needs it.
     Rtl(Build),
     /// A board on this serial port.
     Serial(PathBuf),
@@ -63,7 +64,7 @@ impl Backend {
     #[doc(hidden)]
     pub fn check(&self, cell: &Cell, ports: usize, settings: Settings) -> Result<(), Error> {
         Invalid::check_one_of("ports", ports, &[1, 2, 4])?;
-        let build = if let Self::Rtl(build) = self { *build } else { Build::default() };
+        let build = if let Self::Rtl(build) = self { *build } else { Build::default().with_shaper().with_prach() };
         Ok(Translator::new(cell, build, settings)?.check_ports(ports)?)
     }
 }
@@ -93,6 +94,12 @@ pub(crate) struct Transmitter {
 impl Transmitter {
     pub fn new(backend: Backend, cell: &Cell, ports: usize, settings: Settings) -> Result<Self, Error> {
         backend.check(cell, ports, settings)?;
+        let backend = match backend {
+            Backend::Rtl(build) if cell.prach.is_some() && settings.waveform_gain.is_some() => {
+                Backend::Rtl(build.with_prach())
+            }
+            other => other,
+        };
         Ok(Self { backend, cell: *cell, ports, settings, trace: None, compiled: Mutex::new(None) })
     }
 

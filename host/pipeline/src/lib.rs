@@ -31,7 +31,9 @@ mod stage;
 mod tally;
 
 pub use backend::Backend;
-pub use chain::Chain;
+#[doc(hidden)]
+pub use chain::TimingSteps;
+pub use chain::{Chain, Propagation};
 pub use error::Error;
 pub use levels::{Levels, Saturation, survey};
 pub use npy::GridWriter;

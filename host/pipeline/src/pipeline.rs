@@ -7,10 +7,10 @@ use uplift_lte::{Cell, Invalid, Subframe};
 use uplift_scenario::{Carrier, Scenario};
 
 use crate::backend::Transmitter;
-use crate::chain::{Bursts, Excerpt, Joiner, RateChange, Role, Timeline};
+use crate::chain::{Bursts, Excerpt, Joiner, RateChange, Role, Timeline, TimingSteps};
 use crate::stage::{self, Step};
 use crate::tally::Tally;
-use crate::{Backend, Chain, Error, FULL_SCALE, Format, Saturation, Sink, Stage, ordered};
+use crate::{Backend, Chain, Error, FULL_SCALE, Format, Propagation, Saturation, Sink, Stage, ordered};
 
 /// The way from the subframes of one carrier to its samples.
 ///
@@ -22,6 +22,8 @@ pub struct Pipeline {
     threads: Option<usize>,
     steps: Vec<Step>,
     format: Format,
+    /// The factor on the samples that enter a channel.
+    gain: f64,
 }
 
 /// What went through a [`Pipeline`].
@@ -43,7 +45,7 @@ impl Pipeline {
         Self::with_chain(backend, cell, ports, settings, &Chain::default())
     }
 
-    /// The same, with a waveform that is shaped, advanced or resampled as `chain` says.
+    /// The same, with a waveform that is shaped, advanced, faded or resampled as `chain` says.
     pub fn with_chain(
         backend: Backend,
         cell: &Cell,
@@ -51,24 +53,39 @@ impl Pipeline {
         settings: Settings,
         chain: &Chain,
     ) -> Result<Self, Error> {
-        if chain.shape && !matches!(backend, Backend::Model) {
-            return Err(Invalid::unsupported("backend", backend.name(), "model, to shape the waveform").into());
-        }
+        let mut chain = chain.clone();
+        chain.timing_advance &= settings.waveform_gain.is_some();
+        chain.validate(cell)?;
+        let on_host = chain.after(&backend);
+        let backend = match backend {
+            Backend::Rtl(build) if on_host != chain => Backend::Rtl(build.with_shaper()),
+            other => other,
+        };
+        let mut settings = settings;
+        settings.shape = chain.shape && !on_host.shape;
         let transmitter = Transmitter::new(backend, cell, ports, settings)?;
         let scale = settings.waveform_gain.unwrap_or_default() / FULL_SCALE;
         let sample_rate = (chain.oversampling() * cell.sample_rate()) as f64;
-        let format = Format { cell: *cell, ports, sample_rate, scale };
-        if chain.shape || chain.rate.is_some() {
+        let mut format = Format { cell: *cell, ports, sample_rate, scale };
+        if chain.shape || chain.rate.is_some() || chain.propagation.is_some() {
             format.check_has_waveform()?;
         }
-        let mut pipeline = Self { transmitter, chain: chain.clone(), threads: None, steps: Vec::new(), format };
-        if let Some(rate) = chain.rate.filter(|&rate| rate != sample_rate) {
+        let new_rate = chain.rate.filter(|&rate| rate != sample_rate);
+        let at_output = Format { sample_rate: new_rate.unwrap_or(sample_rate), ..format };
+        let gain = chain.propagation.as_ref().map_or(1.0, |propagation| propagation.gain(at_output));
+        (format.ports, format.scale) = (chain.outputs(ports), gain * scale);
+        let mut pipeline = Self { transmitter, chain, threads: None, steps: Vec::new(), format, gain };
+        if let Some(rate) = new_rate {
             pipeline.add_stage(RateChange::new(format, rate)?);
+        }
+        if let Some(noise) = pipeline.chain.propagation.as_ref().and_then(|it| it.noise(pipeline.format)) {
+            pipeline.add_stage(noise);
         }
         Ok(pipeline)
     }
 
-    /// Renders on this many threads, or with `None` on as many as help. A board or a traced core has only one.
+    /// Renders on this many threads, or with `None` on as many as help. A board has only one, and so has
+    /// a core that is traced or that shapes or advances its signal.
     pub fn set_threads(&mut self, threads: Option<usize>) -> Result<(), Error> {
         self.transmitter.threads(threads)?;
         self.threads = threads;
@@ -123,6 +140,7 @@ impl Pipeline {
         subframes: impl Fn() -> I,
         sinks: &mut [&mut dyn Sink],
     ) -> Result<Summary, Error> {
+        self.chain.propagation.iter().try_for_each(Propagation::check_loops)?;
         let period = self.format.sample_rate / 1e3;
         if period.fract() != 0.0 {
             let allowed = "a multiple of 1000 Hz in a loop, so that each subframe is a whole number of samples";
@@ -144,15 +162,23 @@ impl Pipeline {
         subframes: impl Iterator<Item = Result<(Subframe, Role), Error>> + Send,
         sinks: &mut [&mut dyn Sink],
     ) -> Result<Summary, Error> {
-        let (transmitter, chain, steps) = (&self.transmitter, &self.chain, &mut self.steps);
-        let mut joiner = Joiner::new(chain, &transmitter.cell, transmitter.ports);
+        let (transmitter, chain, steps, gain) = (&self.transmitter, &self.chain, &mut self.steps, self.gain);
+        let on_host = &chain.after(&transmitter.backend);
+        // What a core's shaper holds goes from one subframe into the next, so one core must see them all.
+        let threads = if on_host == chain { transmitter.threads(self.threads)? } else { 1 };
+        let subframes: Box<dyn Iterator<Item = _> + Send> = match chain.timing_advance && !on_host.timing_advance {
+            true => Box::new(TimingSteps::new(subframes)),
+            false => Box::new(subframes),
+        };
+        let has_waveform = transmitter.settings.waveform_gain.is_some();
+        let mut joiner = Joiner::new(chain, on_host, &transmitter.cell, transmitter.ports);
         let mut tally = Tally::new(chain.overlaps() || !steps.is_empty());
         let mut all: Vec<&mut dyn Sink> = vec![&mut tally];
         all.extend(sinks.iter_mut().map(|sink| &mut **sink as &mut dyn Sink));
         ordered::run(
-            transmitter.threads(self.threads)?,
-            Timeline::new(chain, subframes.fuse()),
-            || Ok(Bursts::new(transmitter.renderer()?, &transmitter.cell, chain)),
+            threads,
+            Timeline::new(chain, has_waveform, subframes.fuse()),
+            || Ok(Bursts::new(transmitter.renderer()?, &transmitter.cell, on_host, gain)),
             |placed, burst| {
                 if placed.role == Role::Own {
                     all.iter_mut().try_for_each(|sink| sink.subframe(&placed.subframe, &burst.signal))?;

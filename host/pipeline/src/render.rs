@@ -107,6 +107,10 @@ impl Renderer {
         Ok(Self { cell: *cell, ports, settings, engine })
     }
 
+    pub(crate) fn ports(&self) -> usize {
+        self.ports
+    }
+
     /// How fast a core that can count cycles works through `subframe`.
     pub(crate) fn timing(&mut self, subframe: &Subframe) -> Result<Option<Timing>, Error> {
         match &mut self.engine {

@@ -29,7 +29,8 @@ impl Tally {
 impl Sink for Tally {
     fn subframe(&mut self, subframe: &Subframe, signal: &Signal) -> Result<(), Error> {
         self.summary.subframes += 1;
-        self.summary.transmissions += subframe.transmissions.iter().filter(|sent| !sent.is_continuation()).count() as u64;
+        self.summary.transmissions +=
+            subframe.transmissions.iter().filter(|sent| !sent.is_continuation()).count() as u64;
         self.summary.saturation.add(subframe.tti, signal.status);
         self.latest = Some((subframe.tti, signal.status.waveform_saturated));
         Ok(())

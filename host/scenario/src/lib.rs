@@ -46,6 +46,8 @@ mod toml_text;
 mod ue;
 
 pub use error::{Error, Warning};
+#[doc(hidden)]
+pub use keys::frc::reference_channel_width;
 pub use keys::schema::json_schema;
 #[doc(hidden)]
 pub use random::random_scenario;

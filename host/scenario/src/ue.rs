@@ -71,6 +71,12 @@ impl Ue {
         self.keys.link.timing_offset_us
     }
 
+    /// How far above the carrier its signal arrives in a link simulation, in Hz.
+    #[doc(hidden)]
+    pub fn frequency_offset_hz(&self) -> f64 {
+        self.keys.link.frequency_offset_hz
+    }
+
     /// Its control plane, unless everything that it sends is spelt out.
     pub fn control(&self) -> Option<&uplift_control::Ue> {
         self.control.as_ref()

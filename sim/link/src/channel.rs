@@ -6,6 +6,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use uplift_lte::Invalid;
 
+use crate::motion::{Drift, Train};
+
 /// How a channel spreads a signal in time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Profile {
@@ -16,16 +18,41 @@ enum Profile {
     Etu,
 }
 
-const NAMES: [(&str, Profile); 5] = [
-    ("AWGN", Profile::Awgn),
-    ("RAYLEIGH", Profile::Rayleigh),
-    ("EPA", Profile::Epa),
-    ("EVA", Profile::Eva),
-    ("ETU", Profile::Etu),
+const FADING: [(&str, Profile); 4] =
+    [("RAYLEIGH", Profile::Rayleigh), ("EPA", Profile::Epa), ("EVA", Profile::Eva), ("ETU", Profile::Etu)];
+
+/// What changes on a fixed course, besides any fading.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Motion {
+    None,
+    Train(Train),
+    Drift(Drift),
+}
+
+/// The channels that take no Doppler shift in their names. TS 36.104 tables B.3-1, B.3-2 and B.4-1.
+const FIXED: [(&str, ChannelModel); 9] = [
+    ("AWGN", ChannelModel::AWGN),
+    ("HST1", train(Train::in_open_space(350.0, 1340.0))),
+    ("HST3", train(Train::in_tunnel(300.0, 1150.0))),
+    ("HST1-LTE500a", train(Train::in_open_space(500.0, 1944.0))),
+    ("HST3-LTE500a", train(Train::in_tunnel(500.0, 1944.0))),
+    ("HST1-LTE500b", train(Train::in_open_space(500.0, 1750.0))),
+    ("HST3-LTE500b", train(Train::in_tunnel(500.0, 1750.0))),
+    ("MOVING1", moving(Profile::Etu, 200.0, 0.04)),
+    ("MOVING2", moving(Profile::Awgn, 0.0, 0.13)),
 ];
 
+const fn train(train: Train) -> ChannelModel {
+    ChannelModel { motion: Motion::Train(train), ..ChannelModel::AWGN }
+}
+
+const fn moving(profile: Profile, spread_hz: f64, radians_per_s: f64) -> ChannelModel {
+    ChannelModel { profile, spread_hz, motion: Motion::Drift(Drift { radians_per_s }) }
+}
+
 /// A delay profile and a maximum Doppler shift, named as in TS 36.104 annex B: `EPA5`, `EVA70`, `ETU300`. `RAYLEIGH70`
-/// is a single fading path, and `AWGN` does not fade.
+/// is a single fading path, and `AWGN` does not fade. `HST1` and `HST3`, also with `-LTE500a` or `-LTE500b` after them,
+/// are the high-speed trains of annex B.3. `MOVING1` and `MOVING2` have the changing delay of annex B.4.
 ///
 /// ```
 /// let channel: uplift_link::ChannelModel = "eva 70".parse()?;
@@ -36,29 +63,50 @@ const NAMES: [(&str, Profile); 5] = [
 #[serde(try_from = "String", into = "String")]
 pub struct ChannelModel {
     profile: Profile,
-    doppler_hz: f64,
+    /// The maximum Doppler shift of the fading.
+    spread_hz: f64,
+    motion: Motion,
 }
 
 impl ChannelModel {
     /// Noise alone.
-    pub const AWGN: Self = Self { profile: Profile::Awgn, doppler_hz: 0.0 };
+    pub const AWGN: Self = Self { profile: Profile::Awgn, spread_hz: 0.0, motion: Motion::None };
 
     /// The largest Doppler shift, which is one subcarrier.
     pub const MAX_DOPPLER_HZ: f64 = 15_000.0;
 
     /// The maximum Doppler shift.
     pub fn doppler_hz(self) -> f64 {
-        self.doppler_hz
+        self.train().map_or(self.spread_hz, |train| train.doppler_hz)
     }
 
-    /// The power that this Doppler spread would leak between subcarriers, over the signal's, in dB. The simulator
-    /// leaves that leakage out.
+    /// The power that this Doppler spread would leak between subcarriers, over the signal's, in dB. A simulation
+    /// leaves that leakage out unless it runs in the time domain.
     pub fn inter_carrier_interference_db(self) -> f64 {
-        10.0 * ((std::f64::consts::PI * self.doppler_hz / 15e3).powi(2) / 6.0).log10()
+        10.0 * ((std::f64::consts::PI * self.spread_hz / 15e3).powi(2) / 6.0).log10()
     }
 
-    pub(crate) fn fades(self) -> bool {
+    /// Whether its paths fade.
+    #[doc(hidden)]
+    pub fn fades(self) -> bool {
         self.profile != Profile::Awgn
+    }
+
+    pub(crate) fn spread_hz(self) -> f64 {
+        self.spread_hz
+    }
+
+    pub(crate) fn train(self) -> Option<Train> {
+        if let Motion::Train(train) = self.motion { Some(train) } else { None }
+    }
+
+    pub(crate) fn drift(self) -> Option<Drift> {
+        if let Motion::Drift(drift) = self.motion { Some(drift) } else { None }
+    }
+
+    /// The time after which a train's or a moving UE's course repeats.
+    pub(crate) fn period_s(self) -> Option<f64> {
+        self.train().map(Train::period_s).or(self.drift().map(Drift::period_s))
     }
 
     /// Each path's delay in seconds and share of the power. TS 36.104 tables B.2-1 to B.2-3.
@@ -86,16 +134,16 @@ impl FromStr for ChannelModel {
     /// Reads a name in either letter case.
     fn from_str(name: &str) -> Result<Self, Invalid> {
         let upper = name.trim().to_ascii_uppercase();
-        let known = NAMES.iter().find_map(|&(prefix, profile)| match (profile, upper.strip_prefix(prefix)?) {
-            (Profile::Awgn, rest) => rest.is_empty().then_some(Self::AWGN),
-            (_, doppler) => {
-                let doppler_hz: f64 = doppler.trim_end_matches("HZ").trim().parse().ok()?;
-                (0.0..=Self::MAX_DOPPLER_HZ).contains(&doppler_hz).then_some(Self { profile, doppler_hz })
-            }
+        let fixed = FIXED.iter().find(|(name, _)| name.eq_ignore_ascii_case(&upper)).map(|&(_, model)| model);
+        let fading = FADING.iter().find_map(|&(prefix, profile)| {
+            let spread_hz: f64 = upper.strip_prefix(prefix)?.trim_end_matches("HZ").trim().parse().ok()?;
+            (0.0..=Self::MAX_DOPPLER_HZ).contains(&spread_hz).then_some(Self { profile, spread_hz, ..Self::AWGN })
         });
-        known.ok_or_else(|| {
-            let allowed =
-                "AWGN, or RAYLEIGH, EPA, EVA or ETU followed by a Doppler shift of 0 to 15000 Hz, as in EVA70";
+        fixed.or(fading).ok_or_else(|| {
+            let allowed = format!(
+                "RAYLEIGH, EPA, EVA or ETU followed by a Doppler shift of 0 to 15000 Hz, as in EVA70, or {}",
+                uplift_lte::either(FIXED.map(|(name, _)| name))
+            );
             Invalid::illegal("channel", format_args!("{name:?}"), allowed)
         })
     }
@@ -103,8 +151,11 @@ impl FromStr for ChannelModel {
 
 impl fmt::Display for ChannelModel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = NAMES[self.profile as usize].0;
-        if self.fades() { f.pad(&format!("{name}{}", self.doppler_hz)) } else { f.pad(name) }
+        if let Some((name, _)) = FIXED.iter().find(|(_, model)| model == self) {
+            return f.pad(name);
+        }
+        let profile = FADING.iter().find(|(_, profile)| *profile == self.profile).ok_or(fmt::Error)?;
+        f.pad(&format!("{}{}", profile.0, self.spread_hz))
     }
 }
 

@@ -5,88 +5,135 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
 
-use num_complex::Complex64;
+use num_complex::{Complex32, Complex64};
 use rand::Rng;
 use rand_distr::StandardNormal;
 use uplift_lte::Cell;
 
 use crate::ChannelModel;
+use crate::air::Place;
+use crate::scatter::Scatter;
+use crate::tile::{TILE, Tile};
 
 /// A circular Gaussian value of unit power.
 pub(crate) fn gaussian(rng: &mut impl Rng) -> Complex64 {
     Complex64::new(rng.sample(StandardNormal), rng.sample(StandardNormal)) * FRAC_1_SQRT_2
 }
 
+/// The gain from a port to an antenna without fading: an entry of the DFT matrix of order `size`, so that ports stay
+/// separable.
+pub(crate) fn cable((antenna, port): (usize, usize), size: usize) -> Complex32 {
+    narrow(Complex64::cis(-TAU * (antenna * port) as f64 / size as f64))
+}
+
+pub(crate) fn narrow(value: Complex64) -> Complex32 {
+    Complex32::new(value.re as f32, value.im as f32)
+}
+
 /// The channel between one UE and the base station. Antennas and ports fade independently.
 pub(crate) struct Fading {
     fades: bool,
-    paths: usize,
+    pub(crate) paths: usize,
     tones: usize,
+    /// The middle of each symbol, from the start of the subframe.
+    middles_s: Vec<f32>,
     /// `[symbol][tone]`, at the middle of the symbol.
-    rotations: Vec<Complex64>,
-    /// `[subcarrier][path]`: each path's frequency response.
-    responses: Vec<Complex64>,
+    rotations: Vec<Complex32>,
+    /// `[PRB][path]`: each path's frequency response.
+    responses: Vec<Tile>,
 }
-
-/// The gains of the paths from one port to one antenna, `[symbol][path]`.
-#[derive(Default)]
-pub(crate) struct PathGains(Vec<Complex64>);
 
 impl Fading {
     /// The channel of a UE whose signal arrives `late_s` seconds late.
     pub(crate) fn new(cell: &Cell, model: ChannelModel, late_s: f64) -> Self {
-        let tones = (TAU * model.doppler_hz() * 1e-3 + 1.9).ceil() as usize;
-        let rotations = (0..cell.symbols()).flat_map(|symbol| {
-            let middle = cell.symbol_start(symbol) + cell.prefix_len(symbol) + cell.fft_size() / 2;
-            let angle = TAU * model.doppler_hz() * middle as f64 / cell.sample_rate() as f64;
+        let tones = (TAU * model.spread_hz() * 1e-3 + 1.9).ceil() as usize;
+        let middle = |symbol| cell.symbol_start(symbol) + cell.prefix_len(symbol) + cell.fft_size() / 2;
+        let middles_s = (0..cell.symbols()).map(|symbol| middle(symbol) as f64 / cell.sample_rate() as f64);
+        let rotations = middles_s.clone().flat_map(|middle_s| {
+            let angle = TAU * model.spread_hz() * middle_s;
             let cosine = move |tone: usize| (PI * (tone as f64 + 0.5) / tones as f64).cos();
             (0..tones).map(move |tone| Complex64::from_polar((tones as f64).sqrt().recip(), angle * cosine(tone)))
         });
         let paths = model.paths();
-        let responses = (0..cell.subcarriers()).flat_map(|k| {
-            let hz = 15e3 * (k as f64 + 0.5 - cell.subcarriers() as f64 / 2.0);
-            paths.iter().map(move |(delay, power)| Complex64::from_polar(power.sqrt(), -TAU * hz * (delay + late_s)))
+        let responses = (0..cell.n_rb).flat_map(|prb| {
+            let hz = move |k: usize| 15e3 * ((TILE * prb + k) as f64 + 0.5 - cell.subcarriers() as f64 / 2.0);
+            paths.iter().map(move |(delay, power)| {
+                let response = |k| Complex64::from_polar(power.sqrt(), -TAU * hz(k) * (delay + late_s));
+                Tile::narrow(&std::array::from_fn(response))
+            })
         });
         Self {
             fades: model.fades(),
             paths: paths.len(),
             tones,
-            rotations: rotations.collect(),
+            middles_s: middles_s.map(|middle_s| middle_s as f32).collect(),
+            rotations: rotations.map(narrow).collect(),
             responses: responses.collect(),
         }
     }
 
-    /// Draws a new subframe's gains from `port` to `antenna`.
-    ///
-    /// Without fading, the gains are the entries of a DFT matrix of order `size`, so that ports stay separable.
-    pub(crate) fn draw(&self, rng: &mut impl Rng, (antenna, port): (usize, usize), size: usize, gains: &mut PathGains) {
-        let symbols = self.rotations.len() / self.tones;
-        gains.0.clear();
-        if !self.fades {
-            return gains.0.resize(symbols, Complex64::cis(-TAU * (antenna * port) as f64 / size as f64));
-        }
-        gains.0.resize(symbols * self.paths, Complex64::ZERO);
+    /// Replaces `gains`, `[symbol][path]`, by a new draw.
+    fn draw(&self, rng: &mut impl Rng, gains: &mut Vec<Complex32>) {
+        let symbols = self.middles_s.len();
+        gains.clear();
+        gains.resize(symbols * self.paths, Complex32::ZERO);
         for path in 0..self.paths {
             for tone in 0..self.tones {
-                let amplitude = gaussian(rng);
+                let amplitude = narrow(gaussian(rng));
                 for symbol in 0..symbols {
-                    gains.0[symbol * self.paths + path] += amplitude * self.rotations[symbol * self.tones + tone];
+                    gains[symbol * self.paths + path] += amplitude * self.rotations[symbol * self.tones + tone];
                 }
             }
         }
     }
+}
+
+/// One UE's channel during one subframe.
+#[derive(Default)]
+pub(crate) struct Draw {
+    antennas: usize,
+    /// `[port][antenna]`, and in each the gains of the paths, `[symbol][path]`.
+    gains: Vec<Vec<Complex32>>,
+}
+
+impl Draw {
+    /// Draws a subframe that has nothing to do with any other.
+    pub(crate) fn renew(&mut self, fading: &Fading, ports: usize, antennas: usize, rng: &mut impl Rng) {
+        self.antennas = antennas;
+        self.gains.resize_with(ports * antennas, Vec::new);
+        for (index, gains) in self.gains.iter_mut().enumerate() {
+            if fading.fades {
+                fading.draw(rng, gains);
+            } else {
+                gains.clear();
+                gains.resize(fading.middles_s.len(), cable((index % antennas, index / antennas), ports.max(antennas)));
+            }
+        }
+    }
+
+    /// Takes the subframe at `start_s` out of fading that goes on, `[port][antenna]`.
+    pub(crate) fn follow(&mut self, fading: &Fading, scatters: &[Scatter], antennas: usize, start_s: f64) {
+        self.antennas = antennas;
+        self.gains.resize_with(scatters.len(), Vec::new);
+        for (scatter, gains) in scatters.iter().zip(&mut self.gains) {
+            scatter.gains(start_s, &fading.middles_s, gains);
+        }
+    }
+
+    /// The gains from `port` to `antenna` on one symbol of one PRB.
+    #[inline]
+    pub(crate) fn tile(&self, fading: &Fading, port: usize, antenna: usize, (symbol, prb): Place) -> Tile {
+        let gains = &self.gains[port * self.antennas + antenna][usize::from(symbol) * fading.paths..][..fading.paths];
+        let mut sum = Tile::default();
+        for (&gain, response) in gains.iter().zip(&fading.responses[usize::from(prb) * fading.paths..]) {
+            sum.add_scaled(gain, response);
+        }
+        sum
+    }
 
     /// The gain on one resource element.
-    #[inline]
-    pub(crate) fn at(&self, gains: &PathGains, symbol: usize, subcarrier: usize) -> Complex64 {
-        let gains = &gains.0[symbol * self.paths..][..self.paths];
-        // The two halves of each complex product are summed apart, which keeps shuffles out of the loop.
-        let (mut by_re, mut by_im) = (Complex64::ZERO, Complex64::ZERO);
-        for (gain, response) in gains.iter().zip(&self.responses[subcarrier * self.paths..]) {
-            by_re += gain * response.re;
-            by_im += gain * response.im;
-        }
-        Complex64::new(by_re.re - by_im.im, by_re.im + by_im.re)
+    pub(crate) fn at(&self, fading: &Fading, port: usize, antenna: usize, (symbol, k): (usize, usize)) -> Complex64 {
+        self.tile(fading, port, antenna, (symbol as u8, (k / TILE) as u8)).at(k % TILE)
     }
 }
 
@@ -113,10 +160,10 @@ mod tests {
 
     /// The mean of `statistic` over many subframes, given the gain on any resource element.
     fn mean(fading: &Fading, statistic: impl Fn(&dyn Fn(usize, usize) -> Complex64) -> Complex64) -> Complex64 {
-        let (mut rng, mut gains) = (ChaCha8Rng::seed_from_u64(7), PathGains::default());
+        let (mut rng, mut draw) = (ChaCha8Rng::seed_from_u64(7), Draw::default());
         let draws = (0..DRAWS).map(|_| {
-            fading.draw(&mut rng, (0, 0), 1, &mut gains);
-            statistic(&|symbol, k| fading.at(&gains, symbol, k))
+            draw.renew(fading, 1, 1, &mut rng);
+            statistic(&|symbol, k| draw.at(fading, 0, 0, (symbol, k)))
         });
         draws.sum::<Complex64>() / DRAWS as f64
     }
@@ -130,8 +177,8 @@ mod tests {
         for doppler_hz in [0.0, 5.0, 70.0, 230.0, 300.0, 440.0, 667.0, 2000.0] {
             let fading = fading(&format!("RAYLEIGH{doppler_hz}"), 0.0);
             for (symbol, tones) in fading.rotations.chunks(fading.tones).enumerate() {
-                let correlation: Complex64 = tones.iter().zip(&fading.rotations).map(|(a, b)| a * b.conj()).sum();
-                let error = (correlation - bessel(TAU * doppler_hz * lag_s(symbol))).norm();
+                let correlation: Complex32 = tones.iter().zip(&fading.rotations).map(|(a, b)| a * b.conj()).sum();
+                let error = (correlation - bessel(TAU * doppler_hz * lag_s(symbol)) as f32).norm();
                 assert!(error < 1e-4, "{doppler_hz} Hz, symbol {symbol}: {error}");
             }
         }

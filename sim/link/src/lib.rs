@@ -1,8 +1,9 @@
 //! Link simulation for the LTE uplink: random payloads go through a transmitter, a fading channel and the receiver,
 //! and the errors are counted.
 //!
-//! The channel acts on the occupied resource elements, as one gain on each. That leaves out interference between
-//! subcarriers and between symbols. Every trial is one subframe with a fading draw of its own.
+//! Fading acts on the occupied resource elements, as one gain on each. Where the interference between subcarriers and
+//! between symbols matters, a UE's signal goes through a [`Path`] as samples instead. Every trial is one subframe. It
+//! has a fading draw of its own, unless HARQ or a moving UE ties it to those before.
 //!
 //! ```
 //! use uplift_link::{Link, Metric, Sweep};
@@ -19,25 +20,37 @@
 
 mod air;
 mod channel;
+pub mod conformance;
 mod fading;
+mod harq;
 mod link;
 mod message;
+mod motion;
+mod noise;
+mod occasion;
+mod path;
 mod results;
+mod route;
+mod scatter;
 mod schedule;
 pub mod study;
 mod sweep;
 mod tally;
+mod tile;
+mod timing;
 mod transmitter;
 mod trial;
 
 pub use channel::ChannelModel;
 pub use link::{Link, Ue};
 pub use message::Message;
+pub use noise::Noise;
+pub use path::Path;
 pub use results::{Point, Results, Setup};
 pub use schedule::Scheduled;
 pub use sweep::{Shard, Sweep};
 pub use tally::{Count, Metric, Tally};
-pub use transmitter::{TransmitError, Transmitter};
+pub use transmitter::{FastModel, TransmitError, Transmitter};
 
 /// Why a simulation cannot be set up, run or merged.
 #[derive(Debug, thiserror::Error)]
@@ -71,6 +84,9 @@ pub enum Error {
     /// The same trials were to be counted twice.
     #[error("shard {0} is already among the others")]
     DuplicateShard(Shard),
+    /// The same requirement was to be reported twice.
+    #[error("requirement {0} is already among the others")]
+    DuplicateRequirement(String),
     /// Results that no run could have given.
     #[error("the results are damaged: {0}")]
     Damaged(&'static str),

@@ -6,7 +6,7 @@ use uplift_lte::{Cell, Channel, Invalid, Subframe};
 use uplift_scenario::Scenario;
 
 use crate::fading::Fading;
-use crate::trial::Occasion;
+use crate::occasion::Occasion;
 use crate::{ChannelModel, Error, Scheduled};
 
 /// How a UE reaches the base station. Its power is the gain of its transmissions.
@@ -17,8 +17,59 @@ pub struct Ue {
     pub rnti: u16,
     /// Its channel, which fades independently of the others'.
     pub channel: ChannelModel,
-    /// How late it arrives: at most the cyclic prefix, either way.
+    /// How late it arrives. A [`Link`] allows at most the cyclic prefix, either way.
     pub timing_offset_us: f64,
+    /// How far above the carrier it arrives: at most 7,500 Hz, either way.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub frequency_offset_hz: f64,
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
+
+impl Ue {
+    /// The extended cyclic prefix.
+    pub(crate) const MAX_TIMING_OFFSET_US: f64 = 16.7;
+
+    /// A UE that is on time and on frequency.
+    pub fn new(rnti: u16, channel: ChannelModel) -> Self {
+        Self { rnti, channel, timing_offset_us: 0.0, frequency_offset_hz: 0.0 }
+    }
+
+    /// The UEs of a scenario, as their `link` keys have them. Those that name no channel get `channel`.
+    #[doc(hidden)]
+    pub fn of_scenario(scenario: &Scenario, channel: ChannelModel) -> Result<Vec<Self>, Invalid> {
+        let ue = |ue: &uplift_scenario::Ue| {
+            Ok(Self {
+                rnti: ue.rnti(),
+                channel: ue.channel().map_or(Ok(channel), str::parse)?,
+                timing_offset_us: ue.timing_offset_us(),
+                frequency_offset_hz: ue.frequency_offset_hz(),
+            })
+        };
+        scenario.ues().iter().map(ue).collect()
+    }
+
+    /// Checks the range of the offsets.
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<(), Invalid> {
+        let most_us = Self::MAX_TIMING_OFFSET_US;
+        Invalid::check_range("link.timing_offset_us", self.timing_offset_us, -most_us..=most_us)?;
+        Invalid::check_range("link.frequency_offset_hz", self.frequency_offset_hz, -7500.0..=7500.0)
+    }
+
+    /// Whether its channel is the same at all times.
+    #[doc(hidden)]
+    pub fn is_static(&self) -> bool {
+        self.channel.spread_hz() == 0.0 && !self.needs_time_domain()
+    }
+
+    /// Whether a gain on each resource element would miss the point of its channel.
+    #[doc(hidden)]
+    pub fn needs_time_domain(&self) -> bool {
+        self.channel.period_s().is_some() || self.frequency_offset_hz != 0.0
+    }
 }
 
 /// UEs and a base station, ready for trials. Trial i takes the i-th of the subframes, round and round.
@@ -30,6 +81,8 @@ pub struct Link {
     fadings: Vec<Fading>,
     fading_of: Vec<usize>,
     pub(crate) occasions: Vec<Occasion>,
+    /// Whether PUCCHs and the HARQ-ACK of a PUSCH are sent as they were given, and no transport block is decoded.
+    pub(crate) tests_only_acks: bool,
 }
 
 impl Link {
@@ -44,7 +97,7 @@ impl Link {
             subframe.validate(cell)?;
             let scheduled = subframe.transmissions.iter().map(|transmission| {
                 let known = ues.iter().position(|ue| ue.rnti == transmission.rnti);
-                ues.extend(known.is_none().then_some(Ue { rnti: transmission.rnti, channel, timing_offset_us: 0.0 }));
+                ues.extend(known.is_none().then_some(Ue::new(transmission.rnti, channel)));
                 Scheduled::plain(known.unwrap_or(ues.len() - 1), transmission.clone())
             });
             schedule.push(Ok((subframe.tti, scheduled.collect())));
@@ -55,11 +108,7 @@ impl Link {
     /// The link of one carrier of a scenario, counted from 0. UEs that name no channel get `channel`.
     pub fn of_scenario(scenario: &Scenario, carrier: usize, channel: ChannelModel) -> Result<Self, Error> {
         Invalid::check_range("carrier", carrier, 0..=scenario.carriers().len() - 1)?;
-        let ue = |ue: &uplift_scenario::Ue| {
-            let channel = ue.channel().map_or(Ok(channel), str::parse)?;
-            Ok(Ue { rnti: ue.rnti(), channel, timing_offset_us: ue.timing_offset_us() })
-        };
-        let ues = scenario.ues().iter().map(ue).collect::<Result<_, Error>>()?;
+        let ues = Ue::of_scenario(scenario, channel)?;
         let schedule = scenario.subframes().map(|subframe| {
             let subframe = subframe?;
             Ok((subframe.tti, Scheduled::all(scenario, &subframe, carrier)?))
@@ -75,9 +124,9 @@ impl Link {
     ) -> Result<Self, Error> {
         let has_bits = |it: &Scheduled| !matches!(it.transmission.channel, Channel::Srs(_) | Channel::Prach(_));
         let busy = schedule.filter(|subframe| subframe.as_ref().map_or(true, |(_, all)| all.iter().any(has_bits)));
-        let occasions = busy.take(Self::MAX_SUBFRAMES).map(|subframe| {
+        let occasions = busy.take(Self::MAX_SUBFRAMES).enumerate().map(|(number, subframe)| {
             let (tti, scheduled) = subframe?;
-            Occasion::new(cell, tti, scheduled)
+            Occasion::new(cell, &ues, number, tti, scheduled)
         });
         let occasions: Vec<_> = occasions.collect::<Result<_, _>>()?;
         if occasions.is_empty() {
@@ -92,7 +141,7 @@ impl Link {
             kinds.extend(known.is_none().then_some(kind));
         }
         let fadings = kinds.iter().map(|&(channel, late_us)| Fading::new(cell, channel, late_us * 1e-6)).collect();
-        Ok(Self { cell: *cell, ues, non_standard: Vec::new(), fadings, fading_of, occasions })
+        Ok(Self { cell: *cell, ues, non_standard: Vec::new(), fadings, fading_of, occasions, tests_only_acks: false })
     }
 
     /// The cell.
@@ -126,6 +175,13 @@ impl Link {
     pub fn has_retransmissions(&self) -> bool {
         let mut channels = self.occasions.iter().flat_map(Occasion::scheduled).map(|it| &it.transmission.channel);
         channels.any(|channel| matches!(channel, Channel::Pusch(pusch) if pusch.tb.iter().any(|block| block.rv != 0)))
+    }
+
+    /// Whether any PUSCH carries a transport block.
+    #[doc(hidden)]
+    pub fn has_blocks(&self) -> bool {
+        let mut channels = self.occasions.iter().flat_map(Occasion::scheduled).map(|it| &it.transmission.channel);
+        channels.any(|channel| matches!(channel, Channel::Pusch(pusch) if !pusch.tb.is_empty()))
     }
 
     pub(crate) fn fading(&self, ue: usize) -> &Fading {

@@ -45,6 +45,7 @@ impl Message {
     pub(crate) fn count_false_alarms(&self, heard: &Self, tally: &mut Tally) {
         note(tally, Metric::FalseAck, heard.acks().take(self.ack.as_ref().map_or(0, Bits::len)));
         note(tally, Metric::FalseSr, self.sr.map(|_| heard.sr == Some(true)));
+        note(tally, Metric::FalseCsi, self.csi.is_some().then_some(heard.csi.is_some()));
     }
 
     fn acks(&self) -> impl Iterator<Item = bool> {

@@ -29,6 +29,12 @@ pub struct Setup {
     pub trials: u64,
     /// Into how many shards the trials are split.
     pub shard_count: u32,
+    /// See [`Sweep`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub transmissions: Option<usize>,
+    /// See [`Sweep`].
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub time_domain: bool,
 }
 
 /// The counts at one SNR.
@@ -68,6 +74,8 @@ impl Results {
             snrs_db: sweep.snrs_db.clone(),
             trials: sweep.trials,
             shard_count: sweep.shard.count,
+            transmissions: sweep.transmissions,
+            time_domain: sweep.time_domain,
         };
         let point = |&snr_db| Point { snr_db, total: Tally::new(), ues: vec![Tally::new(); link.ues.len()] };
         Self { setup, shards: vec![sweep.shard.number], points: sweep.snrs_db.iter().map(point).collect() }
@@ -129,8 +137,12 @@ impl Results {
 
     /// The SNR above which the total rate of `metric` stays at or under `limit`, by interpolating its logarithm.
     /// `None` unless the sweep has points with errors on both sides of the limit. The SNRs must ascend.
+    ///
+    /// For [`Metric::Throughput`] it is the SNR above which that stays at or over `limit`.
     pub fn snr_for(&self, metric: Metric, limit: f64) -> Option<f64> {
-        let rate = |point: &Point| point.total.get(&metric).map_or(0.0, Count::rate);
+        let loss = |rate: f64| if metric == Metric::Throughput { 1.0 - rate } else { rate };
+        let rate = |point: &Point| point.total.get(&metric).map_or(0.0, |count| loss(count.rate()));
+        let limit = loss(limit);
         let last_above = self.points.iter().rposition(|point| rate(point) > limit)?;
         let (above, below) = (&self.points[last_above], self.points.get(last_above + 1)?);
         let share = (rate(above) / limit).ln() / (rate(above) / rate(below)).ln();
@@ -144,9 +156,13 @@ impl Setup {
         differing.map_or(Ok(()), |((key, expected), (_, found))| Err(Error::OtherRun { key, found, expected }))
     }
 
-    fn described(&self) -> [(&'static str, String); 10] {
-        let Self { version, scenario, non_standard, ues, backend, antennas, seed, snrs_db, trials, shard_count } = self;
-        let ue = |ue: &Ue| format!("{:#06x} on {} at {} us", ue.rnti, ue.channel, ue.timing_offset_us);
+    fn described(&self) -> [(&'static str, String); 12] {
+        let Self {
+            version, scenario, non_standard, ues, backend, antennas, seed, snrs_db, trials, shard_count, ..
+        } = self;
+        let ue = |Ue { rnti, channel, timing_offset_us, frequency_offset_hz }: &Ue| {
+            format!("{rnti:#06x} on {channel} at {timing_offset_us} us and {frequency_offset_hz} Hz")
+        };
         [
             ("version", format!("{version:?}")),
             ("non_standard", format!("{non_standard:?}")),
@@ -158,6 +174,8 @@ impl Setup {
             ("snrs_db", format!("{snrs_db:?}")),
             ("trials", trials.to_string()),
             ("shard_count", shard_count.to_string()),
+            ("transmissions", self.transmissions.map_or("not set".to_owned(), |most| most.to_string())),
+            ("time_domain", self.time_domain.to_string()),
         ]
     }
 }

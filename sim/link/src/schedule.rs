@@ -102,6 +102,14 @@ impl Scheduled {
         }
     }
 
+    /// Takes back what [`Scheduled::draw`] did to a PUCCH, or to the HARQ-ACK of a PUSCH.
+    pub(crate) fn restore_ack(&self, drawn: &mut Transmission) {
+        match (&mut drawn.channel, &self.transmission.channel) {
+            (Channel::Pusch(drawn), Channel::Pusch(given)) => drawn.uci.ack.clone_from(&given.uci.ack),
+            (drawn, given) => drawn.clone_from(given),
+        }
+    }
+
     /// The transmission with a random payload.
     pub(crate) fn draw(&self, rng: &mut impl Rng) -> Transmission {
         let mut transmission = self.transmission.clone();

@@ -7,11 +7,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::thread;
 
 use uplift_lte::Invalid;
-use uplift_model::Model;
 use uplift_receiver::MAX_ANTENNAS;
 
 use crate::trial::Worker;
-use crate::{Error, Link, Results, Tally, TransmitError, Transmitter};
+use crate::{Error, FastModel, Link, Results, Tally, TransmitError, Transmitter};
 
 /// One of several equal shares of a run's trials, written `3/8`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +67,7 @@ pub struct Sweep {
     pub snrs_db: Vec<f64>,
     /// Subframes for each SNR, in all shards together: 1 to 10¹².
     pub trials: u64,
-    /// Receive antennas: 1 to 4.
+    /// Receive antennas: 1 to 8.
     pub antennas: usize,
     /// The same seed gives the same counts, however the trials are spread over threads and shards.
     pub seed: u64,
@@ -76,6 +75,14 @@ pub struct Sweep {
     pub shard: Shard,
     /// Threads: 1 to 1024. `None` takes one for each core.
     pub threads: Option<usize>,
+    /// Turns HARQ on, with at most this many transmissions of a transport block: 1 to 28. Trials then go in runs of
+    /// one HARQ process through one draw of the fading, and a run ends only when its last block has.
+    pub transmissions: Option<usize>,
+    /// Takes every UE through the channel as samples, which adds the interference between subcarriers and symbols. A
+    /// train, a moving UE and one with a frequency offset always go that way.
+    pub time_domain: bool,
+    /// Without the second reception that these take, a trial is nearly twice as fast. No other count changes.
+    pub(crate) counts_false_alarms: bool,
 }
 
 impl Sweep {
@@ -84,7 +91,17 @@ impl Sweep {
 
     /// All trials, at two antennas, on all cores, with seed 1.
     pub fn new(snrs_db: impl Into<Vec<f64>>, trials: u64) -> Self {
-        Self { snrs_db: snrs_db.into(), trials, antennas: 2, seed: 1, shard: Shard::WHOLE, threads: None }
+        Self {
+            snrs_db: snrs_db.into(),
+            trials,
+            antennas: 2,
+            seed: 1,
+            shard: Shard::WHOLE,
+            threads: None,
+            transmissions: None,
+            time_domain: false,
+            counts_false_alarms: true,
+        }
     }
 
     /// Checks the range of every field.
@@ -93,14 +110,16 @@ impl Sweep {
         self.snrs_db.iter().try_for_each(|&snr_db| Invalid::check_range("snr", snr_db, -60.0..=80.0))?;
         Invalid::check_range("trials", self.trials, 1..=1_000_000_000_000)?;
         Invalid::check_range("antennas", self.antennas, 1..=MAX_ANTENNAS)?;
+        // The largest maxHARQ-Tx of TS 36.331.
+        Invalid::check_range("transmissions", self.transmissions.unwrap_or(1), 1..=28)?;
         Invalid::check_range("threads", self.threads.unwrap_or(1), 1..=1024)
     }
 }
 
 impl Link {
-    /// Runs `sweep` with the golden model as the transmitter.
+    /// Runs `sweep` with the model as the transmitter.
     pub fn run(&self, sweep: &Sweep) -> Result<Results, Error> {
-        self.run_with(sweep, || Ok(Model::new()), |_| ())
+        self.run_with(sweep, || Ok(FastModel::default()), |_| ())
     }
 
     /// Runs `sweep` with a transmitter for each thread. `progress` is told of trials as they finish.

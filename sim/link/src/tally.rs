@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 pub enum Metric {
     /// ACK bits that were sent and not received as ACK, over those sent. TS 36.104 8.3.2 and 8.3.6.
     MissedAck,
-    /// ACK bits received from a silent UE, over all bits of its PUCCH occasions. TS 36.104 8.3.1.
+    /// ACK bits received from a silent UE, or from a PUSCH that carries none, over all bits of those occasions.
+    /// TS 36.104 8.3.1 and 8.2.4.
     FalseAck,
     /// NACK bits received as ACK, over those sent. TS 36.104 8.3.7.
     NackToAck,
@@ -23,8 +24,17 @@ pub enum Metric {
     CsiError,
     /// Rank indications on PUSCH that were lost or had a wrong bit.
     RiError,
-    /// Transport blocks that were lost or had a wrong bit.
+    /// Transport blocks that were lost or had a wrong bit. With HARQ, after their last transmission.
     BlockError,
+    /// CSI reports received from a silent UE, over its PUCCH occasions. TS 36.104 8.3.8.
+    FalseCsi,
+    /// Preambles that were not detected, or with the wrong number or timing, over those sent. TS 36.104 8.4.2.
+    MissedPreamble,
+    /// PRACH occasions of noise alone in which a preamble was detected. TS 36.104 8.4.1.
+    FalsePreamble,
+    /// With HARQ: the transport blocks that arrived, over their transmissions. That is the throughput as a fraction of
+    /// the most possible, TS 36.104 8.2.1. It is the one kind whose [`Count::errors`] counts successes.
+    Throughput,
 }
 
 impl Metric {
@@ -38,12 +48,28 @@ impl Metric {
         Self::CsiError,
         Self::RiError,
         Self::BlockError,
+        Self::FalseCsi,
+        Self::MissedPreamble,
+        Self::FalsePreamble,
+        Self::Throughput,
     ];
 
     /// The name in JSON and CSV.
     pub fn name(self) -> &'static str {
-        ["missed_ack", "false_ack", "nack_to_ack", "missed_sr", "false_sr", "csi_error", "ri_error", "block_error"]
-            [self as usize]
+        match self {
+            Self::MissedAck => "missed_ack",
+            Self::FalseAck => "false_ack",
+            Self::NackToAck => "nack_to_ack",
+            Self::MissedSr => "missed_sr",
+            Self::FalseSr => "false_sr",
+            Self::CsiError => "csi_error",
+            Self::RiError => "ri_error",
+            Self::BlockError => "block_error",
+            Self::FalseCsi => "false_csi",
+            Self::MissedPreamble => "missed_preamble",
+            Self::FalsePreamble => "false_preamble",
+            Self::Throughput => "throughput",
+        }
     }
 }
 
@@ -58,7 +84,7 @@ pub struct Count {
     pub errors: u64,
     /// Bits or blocks that could have been.
     pub out_of: u64,
-    /// Transmissions that held any.
+    /// Transmissions that held any. Those that share one draw of the fading count once.
     pub occasions: u64,
     /// Over the occasions, the sums of errors², errors × out_of and out_of².
     moments: [u64; 3],
@@ -97,12 +123,22 @@ pub(crate) fn note(tally: &mut Tally, metric: Metric, outcomes: impl IntoIterato
     let (errors, out_of) =
         outcomes.into_iter().fold((0, 0), |(errors, all), wrong| (errors + u64::from(wrong), all + 1));
     if out_of > 0 {
-        let moments = [errors * errors, errors * out_of, out_of * out_of];
-        tally.entry(metric).or_default().add(&Count { errors, out_of, occasions: 1, moments });
+        tally.entry(metric).or_default().add(&Count::of_one_occasion(errors, out_of));
+    }
+}
+
+/// Adds all of `part` as a single occasion. That is for subframes which share their fading, and so are not independent.
+pub(crate) fn add_as_one(total: &mut Tally, part: &Tally) {
+    for (&metric, count) in part {
+        total.entry(metric).or_default().add(&Count::of_one_occasion(count.errors, count.out_of));
     }
 }
 
 impl Count {
+    fn of_one_occasion(errors: u64, out_of: u64) -> Self {
+        Self { errors, out_of, occasions: 1, moments: [errors * errors, errors * out_of, out_of * out_of] }
+    }
+
     fn add(&mut self, other: &Self) {
         self.errors = self.errors.saturating_add(other.errors);
         self.out_of = self.out_of.saturating_add(other.out_of);
@@ -125,9 +161,13 @@ impl Count {
     /// The bits of one transmission fail together, so they count for as many independent samples as would give the
     /// variance seen between transmissions.
     pub fn interval(&self) -> (f64, f64) {
-        const Z: f64 = 1.959_963_984_540_054;
+        self.interval_of(1.959_963_984_540_054)
+    }
+
+    /// The interval that reaches `deviations` standard deviations either way.
+    pub(crate) fn interval_of(&self, deviations: f64) -> (f64, f64) {
         let (rate, samples) = (self.rate(), self.independent_samples());
-        let pull = Z * Z / samples;
+        let pull = deviations * deviations / samples;
         let centre = (rate + pull / 2.0) / (1.0 + pull);
         let half = (pull * rate * (1.0 - rate) + pull * pull / 4.0).sqrt() / (1.0 + pull);
         (if self.errors == 0 { 0.0 } else { centre - half }, (centre + half).min(1.0))

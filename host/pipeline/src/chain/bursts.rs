@@ -7,6 +7,7 @@ use uplift_lte::{Cell, Channel, Subframe};
 use uplift_radio::cross_fade;
 
 use super::Chain;
+use super::propagation::Paths;
 use super::timeline::Placed;
 use crate::ordered::Worker;
 use crate::{Error, Renderer, Signal};
@@ -22,6 +23,8 @@ pub(crate) struct Burst {
 /// What the transmissions that are rendered together have in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Part {
+    /// The RNTI, where each UE has its own channel.
+    sender: u16,
     /// A preamble has no symbols to fade.
     is_preamble: bool,
     /// In steps of timing advance, as is `cut`.
@@ -36,17 +39,21 @@ pub(crate) struct Bursts {
     /// The part of the chain that the transmitter leaves to the host.
     chain: Chain,
     spare_part: Option<Signal>,
+    /// The UEs' channels, and the burst of the part that is about to enter one.
+    paths: Option<(Paths, Vec<Vec<Complex32>>)>,
 }
 
 impl Bursts {
-    pub fn new(renderer: Renderer, cell: &Cell, chain: &Chain) -> Self {
-        Self { renderer, cell: *cell, chain: chain.clone(), spare_part: None }
+    /// `gain` is the factor on what enters a channel.
+    pub fn new(renderer: Renderer, cell: &Cell, chain: &Chain, gain: f64) -> Self {
+        let paths = chain.propagation.as_ref().map(|it| (Paths::new(it, cell, renderer.ports(), gain), Vec::new()));
+        Self { renderer, cell: *cell, chain: chain.clone(), spare_part: None, paths }
     }
 
     /// Renders each part on its own, and returns their plain sum.
     fn render_parts(&mut self, placed: &Placed, ports: &mut Vec<Vec<Complex32>>) -> Result<Signal, Error> {
         let mut parts = BTreeMap::<Part, Subframe>::new();
-        for (part, sent) in parts_of(placed).zip(&placed.subframe.transmissions) {
+        for (part, sent) in parts_of(placed, self.paths.is_some()).zip(&placed.subframe.transmissions) {
             parts
                 .entry(part)
                 .or_insert_with(|| Subframe::new(placed.subframe.tti, []))
@@ -57,7 +64,7 @@ impl Bursts {
         for (part, subframe) in parts {
             self.renderer.start(&subframe)?;
             let signal = self.renderer.finish(&subframe, self.spare_part.take())?;
-            self.add_part(part, &signal, ports);
+            self.send_part(placed, part, &signal, ports);
             match &mut sum {
                 Some(sum) => add_signal(sum, self.spare_part.insert(signal)),
                 None => sum = Some(signal),
@@ -66,19 +73,30 @@ impl Bursts {
         sum.map_or_else(|| self.renderer.render(&placed.subframe), Ok)
     }
 
-    /// Adds the signal of `part` to the burst, at its own time.
-    fn add_part(&self, part: Part, signal: &Signal, ports: &mut Vec<Vec<Complex32>>) {
+    /// Adds the signal of `part` to the burst, through its UE's channel if it has one.
+    fn send_part(&mut self, placed: &Placed, part: Part, signal: &Signal, burst: &mut Vec<Vec<Complex32>>) {
         let (cell, chain) = (&self.cell, &self.chain);
-        let (most_advance, overhang) = (chain.most_advance(cell), chain.overhang(cell));
-        let (start, cut) = (most_advance - cell.advance_samples(part.advance), cell.advance_samples(part.cut));
-        ports.resize_with(signal.iq.len(), Vec::new);
-        for (burst, samples) in ports.iter_mut().zip(&signal.iq) {
-            burst.resize(most_advance + samples.len() + 2 * overhang, Complex32::ZERO);
-            if chain.shape && !part.is_preamble {
-                cross_fade(cell, samples, cut, &mut burst[start..]);
-            } else {
-                add(&mut burst[start + overhang + cut..], &samples[cut..]);
-            }
+        let Some((paths, sent)) = &mut self.paths else { return add_part(cell, chain, part, signal, burst) };
+        sent.iter_mut().for_each(Vec::clear);
+        add_part(cell, chain, part, signal, sent);
+        burst.resize_with(chain.outputs(sent.len()), Vec::new);
+        burst.iter_mut().for_each(|antenna| antenna.resize(sent[0].len(), Complex32::ZERO));
+        let start = placed.number * cell.samples_per_subframe() as u64;
+        paths.add(part.sender, sent, start as i64 - (chain.most_advance(cell) + chain.overhang(cell)) as i64, burst);
+    }
+}
+
+/// Adds the signal of `part` to `ports`, at its own time.
+fn add_part(cell: &Cell, chain: &Chain, part: Part, signal: &Signal, ports: &mut Vec<Vec<Complex32>>) {
+    let (most_advance, overhang) = (chain.most_advance(cell), chain.overhang(cell));
+    let (start, cut) = (most_advance - cell.advance_samples(part.advance), cell.advance_samples(part.cut));
+    ports.resize_with(signal.iq.len(), Vec::new);
+    for (burst, samples) in ports.iter_mut().zip(&signal.iq) {
+        burst.resize(most_advance + samples.len() + 2 * overhang, Complex32::ZERO);
+        if chain.shape && !part.is_preamble {
+            cross_fade(cell, samples, cut, &mut burst[start + chain.echoes(cell)..]);
+        } else {
+            add(&mut burst[start + overhang + cut..], &samples[cut..]);
         }
     }
 }
@@ -101,21 +119,23 @@ impl Worker for Bursts {
             return Ok(Burst { signal: self.renderer.finish(&placed.subframe, spare)?, ports });
         }
         ports.iter_mut().for_each(Vec::clear);
-        let first = parts_of(placed).next().unwrap_or_default();
-        if parts_of(placed).any(|part| part != first) {
+        let mut parts = parts_of(placed, self.paths.is_some());
+        let first = parts.next().unwrap_or_default();
+        if parts.any(|part| part != first) {
             return Ok(Burst { signal: self.render_parts(placed, &mut ports)?, ports });
         }
         self.renderer.start(&placed.subframe)?;
         let signal = self.renderer.finish(&placed.subframe, spare)?;
-        self.add_part(first, &signal, &mut ports);
+        self.send_part(placed, first, &signal, &mut ports);
         Ok(Burst { signal, ports })
     }
 }
 
 /// The part to which each transmission belongs.
-fn parts_of(placed: &Placed) -> impl Iterator<Item = Part> {
+fn parts_of(placed: &Placed, has_channels: bool) -> impl Iterator<Item = Part> {
     let transmissions = placed.subframe.transmissions.iter().zip(&placed.cuts);
-    transmissions.map(|(sent, &cut)| Part {
+    transmissions.map(move |(sent, &cut)| Part {
+        sender: if has_channels { sent.rnti } else { 0 },
         is_preamble: matches!(sent.channel, Channel::Prach(_)),
         advance: sent.timing_advance,
         cut,

@@ -3,23 +3,32 @@
 //! ```text
 //! subframes ─► timeline ─► bursts ──────────────► joiner ───────────────► resampler
 //!              in order    on any thread: parts   in order: overlap-add,  a stage like
-//!                          faded and advanced     filter, twice the rate  any other
+//!                          faded, advanced, and   filter, twice the rate  any other, and
+//!                          sent through channels                          so is the noise
 //! ```
+//!
+//! That is the model's way. A core fades, filters and advances its signal itself, so the joiner only takes its delay off.
 
 mod bursts;
 mod join;
+mod propagation;
 mod stages;
+mod steps;
 mod timeline;
 
-use uplift_lte::{Cell, Shaping, Transmission};
+use uplift_command::Shaping;
+use uplift_link::Path;
+use uplift_lte::{Cell, Transmission};
 use uplift_radio::Resampler;
 use uplift_scenario::Scenario;
 
 pub(crate) use self::bursts::Bursts;
 pub(crate) use self::join::Joiner;
+pub use self::propagation::Propagation;
 pub(crate) use self::stages::{Excerpt, RateChange};
+pub use self::steps::TimingSteps;
 pub(crate) use self::timeline::{Role, Timeline};
-use crate::Error;
+use crate::{Backend, Error};
 
 /// What a [`Pipeline`](crate::Pipeline) does to the waveform before its stages see it. The default does nothing.
 ///
@@ -28,12 +37,16 @@ use crate::Error;
 #[non_exhaustive]
 pub struct Chain {
     /// Whether symbols fade into each other, and the signal is filtered and interpolated to twice the standard rate.
+    /// A core does this itself: a simulated one is built with its shaper, and any other must have it.
     pub shape: bool,
     /// The sample rate of the output, in Hz. `None` leaves it as it is.
     pub rate: Option<f64>,
     /// Whether a transmission may have a [timing advance](Transmission::timing_advance). The last 0.67 ms of samples
     /// then wait for the next subframe, which may start that early.
     pub timing_advance: bool,
+    /// With this, the output is what a base station's antennas receive. A core then renders each UE on its own, and the
+    /// host does the fading of symbols, the timing advance and the filter, since they differ from UE to UE or follow the sum.
+    pub propagation: Option<Propagation>,
 }
 
 impl Chain {
@@ -44,17 +57,34 @@ impl Chain {
 
     /// Refuses a rate that cannot hold the band of `cell`.
     pub fn validate(&self, cell: &Cell) -> Result<(), Error> {
+        self.propagation.iter().try_for_each(Propagation::validate)?;
         Ok(self.rate.map_or(Ok(()), |rate| Resampler::check_rate(rate, band_hz(cell)))?)
     }
 
     /// Whether the samples of a subframe reach into those of its neighbours.
     pub(crate) fn overlaps(&self) -> bool {
-        self.shape || self.timing_advance
+        self.shape || self.timing_advance || self.propagation.is_some()
     }
 
-    /// The samples by which a fade reaches beyond a subframe.
+    /// The part of the chain that `backend` leaves to the host.
+    pub(crate) fn after(&self, backend: &Backend) -> Self {
+        let on_host = matches!(backend, Backend::Model) || self.propagation.is_some();
+        Self { shape: self.shape && on_host, timing_advance: self.timing_advance && on_host, ..self.clone() }
+    }
+
+    /// The streams of samples that leave the joiner, for a transmitter with so many `ports`.
+    pub(crate) fn outputs(&self, ports: usize) -> usize {
+        self.propagation.as_ref().map_or(ports, |propagation| propagation.antennas)
+    }
+
+    /// The samples by which a fade and a channel reach beyond a subframe.
     fn overhang(&self, cell: &Cell) -> usize {
-        if self.shape { Shaping::of(cell).fade / 2 } else { 0 }
+        self.echoes(cell) + if self.shape { Shaping::of(cell.n_rb).fade / 2 } else { 0 }
+    }
+
+    /// The channel's part of that.
+    fn echoes(&self, cell: &Cell) -> usize {
+        if self.propagation.is_some() { Path::reach(cell) } else { 0 }
     }
 
     /// The samples by which a subframe may be early.

@@ -20,6 +20,8 @@ pub(crate) enum Role {
 pub(crate) struct Placed {
     pub subframe: Subframe,
     pub role: Role,
+    /// How many subframes came before it.
+    pub number: u64,
     /// For each transmission, the steps of timing advance that are left out at the start of its subframe.
     pub cuts: Vec<u16>,
 }
@@ -29,13 +31,15 @@ pub(crate) struct Timeline<I> {
     subframes: I,
     allows_advance: bool,
     needs_flush: bool,
+    placed: u64,
     /// The last subframe's number, and the RNTI and the timing advance of each of its transmissions.
     previous: Option<(u64, Vec<(u16, u16)>)>,
 }
 
 impl<I> Timeline<I> {
-    pub fn new(chain: &Chain, subframes: I) -> Self {
-        Self { subframes, allows_advance: chain.timing_advance, needs_flush: chain.overlaps(), previous: None }
+    pub fn new(chain: &Chain, has_waveform: bool, subframes: I) -> Self {
+        let allows_advance = chain.timing_advance || !has_waveform;
+        Self { subframes, allows_advance, needs_flush: chain.overlaps(), placed: 0, previous: None }
     }
 
     fn place(&mut self, subframe: Subframe, role: Role) -> Result<Placed, Error> {
@@ -44,9 +48,13 @@ impl<I> Timeline<I> {
             let allowed = "0, since the pipeline's chain does not have timing_advance set";
             return Err(Invalid::illegal("timing_advance", early.timing_advance, allowed).into());
         }
+        for sent in sent {
+            Invalid::check_range("timing_advance", sent.timing_advance, 0..=Transmission::MAX_TIMING_ADVANCE)?;
+        }
         let cuts = sent.iter().map(|sent| self.cut(sent)).collect();
         self.previous = Some((subframe.tti, sent.iter().map(|sent| (sent.rnti, sent.timing_advance)).collect()));
-        Ok(Placed { subframe, role, cuts })
+        self.placed += 1;
+        Ok(Placed { subframe, role, number: self.placed - 1, cuts })
     }
 
     /// A UE whose advance has grown completes its earlier subframe, and leaves out the part of the later one that
@@ -70,7 +78,8 @@ impl<I: Iterator<Item = Result<(Subframe, Role), Error>>> Iterator for Timeline<
             return Some(next.and_then(|(subframe, role)| self.place(subframe, role)));
         }
         let (last, _) = self.previous.take().filter(|_| self.needs_flush)?;
-        Some(Ok(Placed { subframe: Subframe::new(last.wrapping_add(1), []), role: Role::Flush, cuts: Vec::new() }))
+        let subframe = Subframe::new(last.wrapping_add(1), []);
+        Some(Ok(Placed { subframe, role: Role::Flush, number: self.placed, cuts: Vec::new() }))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

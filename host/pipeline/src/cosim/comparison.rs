@@ -205,7 +205,7 @@ impl Comparison {
         let (mut channels, mut senders) = (BTreeMap::<_, Usage>::new(), vec![0; subframe.ports() * symbols * width]);
         for sent in &subframe.transmissions {
             let (transmissions, elements) = channels.entry(sending::name(&sent.channel)).or_default();
-            *transmissions += 1;
+            *transmissions += u64::from(!sent.is_continuation());
             for piece in sending::pieces(&self.cell, subframe.tti, sent) {
                 for element in piece.subcarriers.iter().map(|k| (piece.port * symbols + piece.symbol) * width + k) {
                     elements.insert(element);

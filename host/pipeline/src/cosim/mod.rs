@@ -2,6 +2,7 @@
 
 mod comparison;
 mod report;
+mod shaped;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ use uplift_scenario::{Carrier, Scenario};
 use self::comparison::Comparison;
 pub use self::comparison::{GRID_LIMIT_DB, Powers, WAVEFORM_LIMIT_DB, WORST_MARGIN_DB, Worst, decibels, error_db};
 pub use self::report::{CarrierReport, ChannelReport, Report, TimingReport};
+use self::shaped::ShapedPass;
 use crate::backend::Transmitter;
 use crate::ordered::{self, Worker};
 use crate::{Backend, Error, Levels, Renderer, Saturation, subframes};
@@ -35,6 +37,9 @@ pub struct Cosim {
     pub skip_idle_ports: bool,
     /// Whether the waveform is compared as well as the grid.
     pub waveform: bool,
+    /// Whether the run is then sent again, shaped and with its timing advance, and that waveform is compared too. A
+    /// simulated core is built with its shaper, and the cycles are those of the shaped signal.
+    pub shape: bool,
     /// The levels at which the run is sent.
     pub levels: Levels,
     /// How many simulated cores work at once; `None` is one for each processor. The report does not depend on it.
@@ -44,7 +49,7 @@ pub struct Cosim {
 impl Default for Cosim {
     fn default() -> Self {
         let (backend, levels) = (Backend::Rtl(Build::default()), Levels::default());
-        Self { backend, skip_idle_ports: true, waveform: true, levels, threads: None }
+        Self { backend, skip_idle_ports: true, waveform: true, shape: false, levels, threads: None }
     }
 }
 
@@ -56,6 +61,7 @@ impl Cosim {
     }
 
     /// The same, and tells `progress` of each subframe of a carrier that has been compared, by its `tti`.
+    /// With [`shape`](Self::shape) that is twice.
     pub fn run_with(&self, scenario: &Scenario, mut progress: impl FnMut(u64) + Send) -> Result<Report, Error> {
         if matches!(self.backend, Backend::Model) {
             return Err(Invalid::illegal("backend", "model", "a core, to compare with the model").into());
@@ -91,8 +97,19 @@ impl Cosim {
             // A board cannot count cycles.
             heaviest.clear();
         }
+        let backend = match backend {
+            Backend::Rtl(build) if self.shape => Backend::Rtl(build.with_shaper()),
+            other => other,
+        };
         let core = Transmitter::new(backend, &cell, ports, settings)?;
-        Ok(Plan { carrier, threads: core.threads(self.threads)?, core, timed: heaviest.into_values().collect() })
+        let shaped = self.shape.then(|| ShapedPass::new(&core, scenario)).transpose()?;
+        Ok(Plan {
+            carrier,
+            threads: core.threads(self.threads)?,
+            core,
+            shaped,
+            timed: heaviest.into_values().collect(),
+        })
     }
 }
 
@@ -111,6 +128,7 @@ fn load(sent: &Transmission) -> usize {
 struct Plan {
     carrier: usize,
     core: Transmitter,
+    shaped: Option<ShapedPass>,
     threads: usize,
     /// The subframes to time, the lightest first.
     timed: Vec<Subframe>,
@@ -146,7 +164,9 @@ impl Plan {
         )?;
         let slowest = timings.into_iter().max_by_key(|timing| timing.cycles_per_subframe);
         let has_waveform = self.core.settings.waveform_gain.is_some();
-        Ok(CarrierReport::new(self.carrier, &comparison, has_waveform, saturation, slowest))
+        let mut report = CarrierReport::new(self.carrier, &comparison, has_waveform, saturation, slowest);
+        self.shaped.map_or(Ok(()), |pass| pass.run(scenario, &mut report, progress))?;
+        Ok(report)
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Report {
     pub grid_error_db: f64,
     /// The error of the waveform, if that was compared.
     pub waveform_error_db: Option<f64>,
+    /// The error of the shaped waveform, if that was compared.
+    pub shaped_error_db: Option<f64>,
     /// See [`TimingReport::cycles_per_subframe`].
     pub cycles_per_subframe: Option<u64>,
     /// See [`TimingReport::latency_cycles`].
@@ -40,6 +42,8 @@ pub struct CarrierReport {
     pub grid_error_db: f64,
     /// The error of the waveform, if that was compared.
     pub waveform_error_db: Option<f64>,
+    /// The error of the shaped waveform, if that was compared.
+    pub shaped_error_db: Option<f64>,
     /// The largest error in the grid.
     pub worst_element: Option<Worst>,
     /// The largest error in the waveform.
@@ -92,6 +96,7 @@ impl Report {
             subframes,
             grid_error_db: carriers.iter().map(|carrier| carrier.grid_error_db).fold(f64::MIN, f64::max),
             waveform_error_db: carriers.iter().filter_map(|carrier| carrier.waveform_error_db).reduce(f64::max),
+            shaped_error_db: carriers.iter().filter_map(|carrier| carrier.shaped_error_db).reduce(f64::max),
             cycles_per_subframe: timings.clone().map(|timing| timing.cycles_per_subframe).max(),
             latency_cycles: timings.map(|timing| timing.latency_cycles).max(),
             carriers,
@@ -119,6 +124,7 @@ impl CarrierReport {
             channels: channels.collect(),
             grid_error_db: comparison.grid.total.db(),
             waveform_error_db: has_waveform.then(|| comparison.waveform.total.db()),
+            shaped_error_db: None,
             worst_element: comparison.grid.worst(),
             worst_sample: comparison.waveform.worst(),
             saturation,

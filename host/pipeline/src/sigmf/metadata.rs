@@ -20,6 +20,8 @@ pub struct Description {
     pub frequency: Option<f64>,
     pub(super) format: Format,
     is_shaped: bool,
+    /// Whether the streams are receive antennas, each of which hears every transmission.
+    pub(super) is_received: bool,
     /// The name and the description.
     backend: (&'static str, &'static str),
     run: Option<Run>,
@@ -40,7 +42,8 @@ impl Description {
         let backend = (pipeline.backend().name(), pipeline.backend().description());
         let (format, is_shaped) = (pipeline.format(), pipeline.chain().shape);
         let (datatype, title) = (Datatype::default(), "a run".to_owned());
-        Self { datatype, title, frequency: None, format, is_shaped, backend, run: None }
+        let is_received = pipeline.chain().propagation.is_some();
+        Self { datatype, title, frequency: None, format, is_shaped, is_received, backend, run: None }
     }
 
     /// The same, for a run of one of the [carriers](Scenario::carriers) of `scenario`.

@@ -18,6 +18,8 @@ pub struct RecordingWriter {
     centre_hz: f64,
     subframes: u64,
     ports: Vec<Port>,
+    /// Whether every transmission is on all of them.
+    is_received: bool,
     bytes: Vec<u8>,
 }
 
@@ -49,7 +51,15 @@ impl RecordingWriter {
         };
         let ports = (0..format.ports).map(create_port).collect::<Result<_, Error>>()?;
         let centre_hz = description.frequency.unwrap_or_default();
-        Ok(Self { datatype: description.datatype, format, centre_hz, subframes: 0, ports, bytes: Vec::new() })
+        Ok(Self {
+            datatype: description.datatype,
+            format,
+            centre_hz,
+            subframes: 0,
+            ports,
+            is_received: description.is_received,
+            bytes: Vec::new(),
+        })
     }
 
     /// Completes the metadata, and gives the files back to `outputs`.
@@ -72,7 +82,7 @@ impl Sink for RecordingWriter {
         annotations.sort_by_key(|annotation| annotation.start);
         for annotation in annotations {
             let line = serde_json::to_vec(&annotation).map_err(Error::other)?;
-            for port in self.ports.iter_mut().take(annotation.ports) {
+            for port in self.ports.iter_mut().take(if self.is_received { usize::MAX } else { annotation.ports }) {
                 port.meta.write(if port.is_annotated { ",\n    " } else { "\n    " })?;
                 port.meta.write(&line)?;
                 port.is_annotated = true;

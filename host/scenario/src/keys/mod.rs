@@ -5,6 +5,7 @@ pub(crate) mod channel;
 pub(crate) mod control;
 pub(crate) mod dedicated;
 pub(crate) mod event;
+pub(crate) mod frc;
 pub(crate) mod number;
 pub(crate) mod payload;
 pub(crate) mod prach;

@@ -3,6 +3,7 @@
 use uplift_control::Carrier;
 use uplift_lte::{CyclicPrefix, Prach, PrachConfig};
 
+use super::channel::Gain;
 use super::number::Int;
 use super::table::table;
 use crate::fault::{Checked, Fault};
@@ -50,6 +51,8 @@ table! {
         preamble: Int<0, 63>,
         /// TDD: f_RA, which of the subframe's occasions.
         frequency_index: Int<0, 5> = "0",
+        /// Added to the UE's gain for this transmission.
+        gain_db: Gain = "0",
     }
 }
 

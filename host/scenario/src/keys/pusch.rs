@@ -7,8 +7,9 @@ use uplift_lte::{Cluster, Hopping, InitialGrant, Pusch, TransportBlock};
 
 use super::channel::{Gain, Ports};
 use super::dedicated::Dedicated;
+use super::frc::Frc;
 use super::number::{Index, Int};
-use super::payload::{BitString, Data, FixedBits, Payloads, draw};
+use super::payload::{BitString, Data, FixedBits, Payloads, Source, draw};
 use super::table::{Context, Definitions, Kind, List, OneOrTwo, table};
 use crate::fault::{Checked, Fault, Under, refuse_if_given};
 use crate::syntax::{Node, Value};
@@ -68,6 +69,9 @@ table! {
         hopping: Option<FixedBits>,
         /// One or two transport blocks. Without any, the PUSCH carries only control information.
         tb: List<BlockKeys>,
+        /// In place of `tb`: a reference channel of TS 36.104 annex A, with a pseudo-noise sequence for data. It starts at
+        /// PRB 0 unless `prbs` or `riv` says otherwise.
+        frc: Option<Frc>,
         /// The antenna ports.
         ports: Ports = "1",
         /// The layers.
@@ -161,8 +165,8 @@ impl GrantedKeys {
         let mut pusch = self.without_payloads(dedicated)?;
         pusch.uci.ri = draw(&self.ri, turn)?;
         pusch.uci.cqi = draw(&self.cqi, turn)?;
-        for (index, keys) in self.tb.iter().enumerate() {
-            pusch.tb[index].data = keys.data.bits(turn, block_size(&pusch, index))?.as_bytes().into();
+        for (index, source) in self.sources().take(pusch.tb.len()).enumerate() {
+            pusch.tb[index].data = source.bits(turn, block_size(&pusch, index))?.as_bytes().into();
         }
         Ok(pusch)
     }
@@ -172,16 +176,24 @@ impl GrantedKeys {
         all.add(format_args!("{path}.cqi"), self.cqi.as_ref());
         // An allocation that is refused sizes no block. The refusal is reported when the PUSCH is made.
         let Ok(pusch) = self.without_payloads(dedicated) else { return };
-        for (index, keys) in self.tb.iter().enumerate() {
-            all.add_data(format_args!("{path}.tb[{index}].data"), &keys.data, block_size(&pusch, index));
+        for (index, source) in self.sources().take(pusch.tb.len()).enumerate() {
+            all.add_data(format_args!("{path}.tb[{index}].data"), source, block_size(&pusch, index));
         }
+    }
+
+    /// Where the data of each transport block comes from.
+    fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.tb.iter().map(|keys| &keys.data).chain(self.frc.iter().flat_map(|frc| &frc.data))
     }
 
     fn clusters(&self, n_rb: usize) -> Checked<(Cluster, Option<Cluster>)> {
         match (self.prbs, self.riv) {
             (Some(prbs), _) => refuse_if_given(&self.riv, "riv", "`prbs` already gives the allocation").map(|()| prbs),
             (None, Some(riv)) => Ok((Cluster::from_riv(riv, n_rb)?, None)),
-            (None, None) => Err(Fault::at("prbs", format!("missing; expected {}, or a `riv`", Clusters::allowed()))),
+            (None, None) => match &self.frc {
+                Some(frc) => Ok((frc.prbs(), None)),
+                None => Err(Fault::at("prbs", format!("missing; expected {}, or a `riv`", Clusters::allowed()))),
+            },
         }
     }
 
@@ -200,6 +212,10 @@ impl GrantedKeys {
         pusch.uci.beta_ri = self.beta_ri;
         pusch.uci.beta_cqi = self.beta_cqi;
         pusch.uci.cqi_rank1_bits = self.cqi_rank1_bits;
+        if let Some(frc) = &self.frc {
+            refuse_if_given(&self.tb.first(), "tb", "`frc` already gives the transport blocks")?;
+            frc.fill(&mut pusch)?;
+        }
         Ok(pusch)
     }
 }

@@ -28,7 +28,7 @@ table! {
         gain_db: Tenths<-400, 180> = "0",
         /// Non-standard forms of the PUCCH and the PUSCH.
         scheme: SchemeKeys = "{}",
-        /// What only `uplift link` reads.
+        /// Its way to the base station, for `uplift link` and for `uplift run --channel`.
         link: LinkKeys = "{}",
         /// The second PUCCH group, on `secondary_cell`. Its cells are numbered on from those of the first.
         secondary: Option<GroupKeys>,
@@ -40,12 +40,14 @@ table! {
 }
 
 table! {
-    /// A UE's path to the base station in a link simulation.
+    /// A UE's path to the base station, in a link simulation or a waveform with a channel.
     LinkKeys {
         /// This UE's own channel, in place of the command's.
         channel: Option<FadingChannel>,
         /// How late its signal arrives, in microseconds.
         timing_offset_us: Tenths<-167, 167> = "0",
+        /// How far above the carrier its signal arrives, in Hz.
+        frequency_offset_hz: Tenths<-75_000, 75_000> = "0",
     }
 }
 
@@ -161,16 +163,25 @@ impl Kind for FadingChannel {
         let is_doppler = |hertz: &str| {
             hertz.trim_end_matches("HZ").parse().is_ok_and(|hertz: f64| (0.0..=MAX_DOPPLER_HZ).contains(&hertz))
         };
-        if name == "AWGN" || doppler.is_some_and(is_doppler) { Ok(name) } else { Err(Self::refusal()) }
+        if FIXED_CHANNELS.iter().any(|fixed| fixed.eq_ignore_ascii_case(&name)) || doppler.is_some_and(is_doppler) {
+            Ok(name)
+        } else {
+            Err(Self::refusal())
+        }
     }
 
     fn allowed() -> String {
-        format!("\"AWGN\", or RAYLEIGH, EPA, EVA or ETU and a Doppler of 0 to {MAX_DOPPLER_HZ} Hz, such as \"EVA70\"")
+        let fixed = uplift_lte::either(FIXED_CHANNELS.map(|name| format!("{name:?}")));
+        format!("RAYLEIGH, EPA, EVA or ETU and a Doppler of 0 to {MAX_DOPPLER_HZ} Hz, such as \"EVA70\", or {fixed}")
     }
 
     fn schema(_: &mut Definitions) -> Json {
-        json!({ "type": "string", "examples": ["AWGN", "RAYLEIGH100", "EPA5", "EVA70", "ETU300"] })
+        json!({ "type": "string", "examples": ["AWGN", "RAYLEIGH100", "EPA5", "EVA70", "ETU300", "HST1", "MOVING1"] })
     }
 }
 
 const MAX_DOPPLER_HZ: f64 = 15_000.0;
+
+/// The channels that take no Doppler shift in their names.
+const FIXED_CHANNELS: [&str; 9] =
+    ["AWGN", "HST1", "HST3", "HST1-LTE500a", "HST3-LTE500a", "HST1-LTE500b", "HST3-LTE500b", "MOVING1", "MOVING2"];

@@ -5,15 +5,14 @@ use uplift_lte::Cell;
 
 use super::distance::walsh;
 use crate::ChannelModel;
-use crate::air::Draw;
-use crate::fading::Fading;
+use crate::fading::{Draw, Fading};
 use crate::trial::trial_rng;
 
 /// The pairs of the four codes `++++`, `+-+-`, `++--` and `+--+`.
 pub const PAIRS_OF_FOUR: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
 /// The data symbols of a slot, which lie either side of the three pilots.
-const DATA_SYMBOLS: [u16; 4] = [0, 1, 5, 6];
+const DATA_SYMBOLS: [usize; 4] = [0, 1, 5, 6];
 
 /// R = |Σ h w_i w_j| / 4 between two codes in each of `slots` independent slots, in ascending order.
 pub fn walsh_leakage(channel: ChannelModel, (first, second): (usize, usize), slots: u64, seed: u64) -> Vec<f64> {

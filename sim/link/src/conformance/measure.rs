@@ -1,0 +1,171 @@
+//! One requirement against the receiver, with no more trials than its verdict and its margin need.
+//!
+//! Trials come in numbered batches, and every SNR gets the same ones. So the points of a curve differ by the SNR alone,
+//! and two of them are enough to find where it crosses the limit.
+
+use std::collections::BTreeMap;
+
+use super::requirement::Test;
+use super::scenario::TRANSMISSIONS;
+use super::{Campaign, Margin, Outcome, Requirement, Verdict};
+use crate::harq::RUN;
+use crate::tally::add_tally;
+use crate::{Count, Error, Link, Metric, Shard, Sweep, Tally};
+
+/// Standard deviations of a 95 % interval, which decides once the trials are used up.
+const FINAL: f64 = 1.96;
+
+/// Those of a 99 % interval. Stopping early takes that, since each further look is another chance to be misled.
+const EARLY: f64 = 2.576;
+
+/// The margins that are searched, in whole dB, and where the search starts.
+const MARGINS_DB: std::ops::RangeInclusive<i32> = -10..=20;
+const LIKELY_MARGIN_DB: i32 = 2;
+
+/// A margin that might be under this is measured again with twice the trials, up to [`REFINEMENTS`] times.
+const TIGHT_DB: f64 = 1.0;
+const REFINEMENTS: u32 = 2;
+
+/// How many trials a requirement gets.
+struct Budget {
+    batch: u64,
+    /// In batches: the most for the verdict, and those at each point of the margin's first search.
+    verdict: u64,
+    margin: u64,
+}
+
+impl Budget {
+    fn of(requirement: &Requirement, campaign: &Campaign) -> Self {
+        // Narrow signals are cheap and fade the most, so they get more trials for their margins.
+        let is_narrow = requirement.width() <= 6;
+        let (batch, verdict, margin) = match (requirement.metric, requirement.test) {
+            (Metric::Throughput, _) => (16 * RUN, 32, if is_narrow { 3 } else { 1 }),
+            (_, Test::AckOnPusch) => (500, 64, if is_narrow { 4 } else { 2 }),
+            (_, Test::Preamble) => (1000, 64, 1),
+            (Metric::NackToAck, _) => (1000, 128, 6),
+            _ => (1000, 128, 3),
+        };
+        let batch = campaign.trials.map_or(batch, |most| most.min(batch));
+        let most = campaign.trials.map(|most| (most / batch).min(Shard::MAX_COUNT.into()));
+        let margin = (margin * u64::from(campaign.effort)).min(most.unwrap_or(u64::MAX));
+        Self { batch, verdict: most.unwrap_or(verdict), margin }
+    }
+}
+
+struct Bench<'a> {
+    requirement: &'a Requirement,
+    link: Link,
+    sweep: Sweep,
+    batch: u64,
+    /// By whole dB under the required SNR: the counts of the UE under test in each batch so far.
+    counted: BTreeMap<i32, Vec<Tally>>,
+}
+
+pub(super) fn measure(requirement: &Requirement, campaign: &Campaign) -> Result<Outcome, Error> {
+    let budget = Budget::of(requirement, campaign);
+    let mut sweep = Sweep::new([], budget.batch * u64::from(Shard::MAX_COUNT));
+    (sweep.antennas, sweep.seed, sweep.threads) = (requirement.rx, seed_of(requirement, campaign.seed), Some(1));
+    sweep.transmissions = (requirement.metric == Metric::Throughput).then_some(TRANSMISSIONS);
+    let mut bench =
+        Bench { requirement, link: requirement.link()?, sweep, batch: budget.batch, counted: BTreeMap::new() };
+
+    let mut batches = 1;
+    let (verdict, counts) = loop {
+        let (counts, is_last) = (bench.counts(0, batches)?, batches >= budget.verdict);
+        let verdict = judge(requirement, &counts, if is_last { FINAL } else { EARLY });
+        if is_last || verdict != Verdict::Undecided {
+            break (verdict, counts);
+        }
+        batches = (batches + batches.div_ceil(2)).min(budget.verdict);
+    };
+
+    let mut margin: Option<Margin> = None;
+    let most = campaign.trials.map_or(u64::MAX, |most| most / budget.batch);
+    for batches in (0..=REFINEMENTS).map(|round| budget.margin << round).filter(|batches| (1..=most).contains(batches))
+    {
+        margin = bench.margin(margin.map_or(LIKELY_MARGIN_DB, |margin| margin.db.floor() as i32), batches)?;
+        if margin.is_none_or(|margin| margin.db - margin.error_db >= TIGHT_DB) {
+            break;
+        }
+    }
+    Ok(Outcome { name: requirement.name.to_owned(), verdict, trials: batches * budget.batch, counts, margin })
+}
+
+/// Each requirement has random numbers of its own, so that one unlucky draw does not show in a whole table.
+fn seed_of(requirement: &Requirement, seed: u64) -> u64 {
+    requirement.name.bytes().fold(seed, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
+/// Met if every interval is on the right side of its limit, and missed if any is on the wrong side.
+fn judge(requirement: &Requirement, counts: &Tally, deviations: f64) -> Verdict {
+    let verdict = |(metric, limit): (Metric, f64)| {
+        // On a handful of occasions one error would decide, and of so many requirements one is bound to have it.
+        let fewest = if metric == Metric::Throughput { 16.0 } else { 1.0 / limit };
+        let count = counts.get(&metric).filter(|count| count.occasions as f64 >= fewest)?;
+        let (low, high) = count.interval_of(deviations);
+        (low > limit || high < limit).then_some(is_within(metric, count.rate(), limit))
+    };
+    let mut verdicts = requirement.limits().map(verdict);
+    if verdicts.clone().any(|is_met| is_met == Some(false)) {
+        Verdict::Missed
+    } else if verdicts.all(|is_met| is_met == Some(true)) {
+        Verdict::Met
+    } else {
+        Verdict::Undecided
+    }
+}
+
+fn is_within(metric: Metric, rate: f64, limit: f64) -> bool {
+    if metric == Metric::Throughput { rate >= limit } else { rate <= limit }
+}
+
+impl Bench<'_> {
+    /// The counts of the first `batches`, at `below_db` under the required SNR.
+    fn counts(&mut self, below_db: i32, batches: u64) -> Result<Tally, Error> {
+        self.sweep.snrs_db = vec![self.requirement.snr_db - f64::from(below_db)];
+        self.sweep.counts_false_alarms = below_db == 0 && self.requirement.false_alarms.is_some();
+        let counted = self.counted.entry(below_db).or_default();
+        while (counted.len() as u64) < batches {
+            self.sweep.shard = Shard::new(counted.len() as u32 + 1, Shard::MAX_COUNT)?;
+            counted.push(self.link.run(&self.sweep)?.points.swap_remove(0).ues.swap_remove(0));
+        }
+        let mut total = Tally::new();
+        counted[..batches as usize].iter().for_each(|batch| add_tally(&mut total, batch));
+        Ok(total)
+    }
+
+    /// Walks from `below_db` in steps of 1 dB until the limit lies between two points, and interpolates.
+    fn margin(&mut self, mut below_db: i32, batches: u64) -> Result<Option<Margin>, Error> {
+        let &Requirement { metric, limit, .. } = self.requirement;
+        let holds = |count: &Count| is_within(metric, count.rate(), limit);
+        let Some(mut here) = self.counts(below_db, batches)?.remove(&metric) else { return Ok(None) };
+        let step = if holds(&here) { 1 } else { -1 };
+        while MARGINS_DB.contains(&(below_db + step)) {
+            let Some(next) = self.counts(below_db + step, batches)?.remove(&metric) else { break };
+            if holds(&next) != holds(&here) {
+                let (share, error_db) = crossing(metric, limit, [here, next]);
+                let db = f64::from(below_db) + f64::from(step) * share;
+                return Ok(Some(Margin { db, error_db, trials: batches * self.batch }));
+            }
+            (below_db, here) = (below_db + step, next);
+        }
+        Ok(None)
+    }
+}
+
+/// How far from the first count to the second the limit lies, and the half width of that share's 95 % interval.
+///
+/// Throughput runs straight between the two. An error rate does so on a logarithmic scale, on which no error at all
+/// stands as half an error.
+fn crossing(metric: Metric, limit: f64, counts: [Count; 2]) -> (f64, f64) {
+    let is_throughput = metric == Metric::Throughput;
+    let scale = |rate: f64| if is_throughput { rate } else { rate.ln() };
+    let least = |count: Count| if is_throughput { 0.0 } else { (0.5 / count.out_of as f64).min(limit / 2.0) };
+    let [first, second] = counts.map(|count| scale(count.rate().max(least(count))));
+    let share = ((scale(limit) - first) / (second - first)).clamp(0.0, 1.0);
+    let [near, far] = counts.map(|count| {
+        let (low, high) = count.interval();
+        (scale(high) - scale(low.max(least(count)))) / 2.0
+    });
+    (share, (near + share * (far - near)) / (second - first).abs())
+}
