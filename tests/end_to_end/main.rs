@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod boards;
+mod core_options;
 mod cosim;
 mod crowds;
 mod decode;

@@ -59,7 +59,7 @@ impl Error {
     pub fn is_refusal(&self) -> bool {
         match self {
             Self::Invalid(_) | Self::Recording(_) | Self::Mismatch(_) => true,
-            Self::Driver(error) => error.is_refusal(),
+            Self::Driver(error) | Self::Core { source: error, .. } => error.is_refusal(),
             Self::Output(error) => error.is_refusal(),
             _ => false,
         }
