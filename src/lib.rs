@@ -280,7 +280,9 @@ pub mod receiver {
     //! # Ok::<(), Box<dyn std::error::Error>>(())
     //! ```
 
-    pub use uplift_receiver::{Demodulator, Error, Expectation, MAX_ANTENNAS, Part, Receiver, Reception, SoftBuffer};
+    pub use uplift_receiver::{
+        Demodulator, Detection, Error, Expectation, MAX_ANTENNAS, Part, PrachDetector, Receiver, Reception, SoftBuffer,
+    };
 }
 
 pub mod link {

@@ -168,6 +168,11 @@ impl Trials {
         if sweep.transmissions.is_some() && !link.has_blocks() {
             refuse!("--transmissions repeats transport blocks, and this scenario sends none");
         }
+        if link.has_preambles() && !matches!(target, Target::Model) {
+            refuse!(
+                "--backend rtl is not allowed: expected model, since a link takes only grids from the core, and a preamble is not in the grid"
+            );
+        }
         point_out_limits(&link, &sweep);
 
         let trials = sweep.shard.trials(sweep.trials);

@@ -18,6 +18,7 @@
 
 #![forbid(unsafe_code)]
 
+mod access;
 mod air;
 mod channel;
 pub mod conformance;
@@ -65,8 +66,8 @@ pub enum Error {
     /// The receiver refuses what it is to expect.
     #[error(transparent)]
     Receiver(#[from] uplift_receiver::Error),
-    /// No UE sends a PUCCH or a PUSCH.
-    #[error("no UE sends a PUCCH or a PUSCH, so there are no errors to count")]
+    /// No UE sends a PUCCH, a PUSCH or a preamble.
+    #[error("no UE sends a PUCCH or a PUSCH or a preamble, so there are no errors to count")]
     NothingToCount,
     /// The transmitter failed.
     #[error("the transmitter failed: {0}")]

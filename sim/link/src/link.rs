@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use uplift_lte::{Cell, Channel, Invalid, Subframe};
+use uplift_receiver::PrachDetector;
 use uplift_scenario::Scenario;
 
+use crate::access::Access;
 use crate::fading::Fading;
 use crate::occasion::Occasion;
 use crate::{ChannelModel, Error, Scheduled};
@@ -17,7 +19,7 @@ pub struct Ue {
     pub rnti: u16,
     /// Its channel, which fades independently of the others'.
     pub channel: ChannelModel,
-    /// How late it arrives. A [`Link`] allows at most the cyclic prefix, either way.
+    /// How late it arrives. A [`Link`] allows at most the cyclic prefix, either way, unless the UE sends only preambles.
     pub timing_offset_us: f64,
     /// How far above the carrier it arrives: at most 7,500 Hz, either way.
     #[serde(default, skip_serializing_if = "is_zero")]
@@ -81,12 +83,15 @@ pub struct Link {
     fadings: Vec<Fading>,
     fading_of: Vec<usize>,
     pub(crate) occasions: Vec<Occasion>,
+    /// The PRACH occasions, which trials go round as well, and their detector if there are any.
+    pub(crate) accesses: Vec<Access>,
+    pub(crate) detector: Option<PrachDetector>,
     /// Whether PUCCHs and the HARQ-ACK of a PUSCH are sent as they were given, and no transport block is decoded.
     pub(crate) tests_only_acks: bool,
 }
 
 impl Link {
-    /// Trials use the first so many subframes that have a PUCCH or a PUSCH.
+    /// Trials use the first so many subframes that have a PUCCH, a PUSCH or a preamble.
     pub const MAX_SUBFRAMES: usize = 100;
 
     /// A link on which each RNTI in `subframes` is a UE, on time and with the same kind of channel.
@@ -122,26 +127,48 @@ impl Link {
         ues: Vec<Ue>,
         schedule: impl Iterator<Item = Result<(u64, Vec<Scheduled>), Error>>,
     ) -> Result<Self, Error> {
-        let has_bits = |it: &Scheduled| !matches!(it.transmission.channel, Channel::Srs(_) | Channel::Prach(_));
-        let busy = schedule.filter(|subframe| subframe.as_ref().map_or(true, |(_, all)| all.iter().any(has_bits)));
-        let occasions = busy.take(Self::MAX_SUBFRAMES).enumerate().map(|(number, subframe)| {
-            let (tti, scheduled) = subframe?;
-            Occasion::new(cell, &ues, number, tti, scheduled)
-        });
-        let occasions: Vec<_> = occasions.collect::<Result<_, _>>()?;
-        if occasions.is_empty() {
+        let (mut occasions, mut accesses, mut busy) = (Vec::new(), Vec::new(), 0);
+        for subframe in schedule {
+            let (tti, mut scheduled) = subframe?;
+            let beginning = Access::all(tti, &scheduled);
+            scheduled.retain(|it| !matches!(it.transmission.channel, Channel::Prach(_)));
+            let has_bits = scheduled.iter().any(|it| !matches!(it.transmission.channel, Channel::Srs(_)));
+            busy += usize::from(has_bits || !beginning.is_empty());
+            accesses.extend(beginning);
+            if has_bits {
+                occasions.push(Occasion::new(cell, &ues, occasions.len(), tti, scheduled)?);
+            }
+            if busy == Self::MAX_SUBFRAMES {
+                break;
+            }
+        }
+        if busy == 0 {
             return Err(Error::NothingToCount);
         }
+        let detector = (!accesses.is_empty()).then(|| PrachDetector::new(cell)).transpose()?;
         let (mut kinds, mut fading_of) = (Vec::new(), Vec::new());
         for (index, ue) in ues.iter().enumerate() {
-            check_timing(cell, ue.timing_offset_us).map_err(|error| error.within(format_args!("ue[{index}]")))?;
+            if occasions.iter().flat_map(Occasion::scheduled).any(|it| it.ue == index) {
+                check_timing(cell, ue.timing_offset_us).map_err(|error| error.within(format_args!("ue[{index}]")))?;
+            }
             let kind = (ue.channel, ue.timing_offset_us);
             let known = kinds.iter().position(|other| *other == kind);
             fading_of.push(known.unwrap_or(kinds.len()));
             kinds.extend(known.is_none().then_some(kind));
         }
         let fadings = kinds.iter().map(|&(channel, late_us)| Fading::new(cell, channel, late_us * 1e-6)).collect();
-        Ok(Self { cell: *cell, ues, non_standard: Vec::new(), fadings, fading_of, occasions, tests_only_acks: false })
+        let non_standard = Vec::new();
+        Ok(Self {
+            cell: *cell,
+            ues,
+            non_standard,
+            fadings,
+            fading_of,
+            occasions,
+            accesses,
+            detector,
+            tests_only_acks: false,
+        })
     }
 
     /// The cell.
@@ -154,7 +181,13 @@ impl Link {
         &self.ues
     }
 
-    /// The subframes that trials go round.
+    /// Whether any UE sends a preamble.
+    #[doc(hidden)]
+    pub fn has_preambles(&self) -> bool {
+        !self.accesses.is_empty()
+    }
+
+    /// The subframes with a PUCCH or a PUSCH that trials go round.
     pub fn subframes(&self) -> usize {
         self.occasions.len()
     }
@@ -193,6 +226,9 @@ impl Link {
         let mut hash = Sha256::new_with_prefix(format!("{:?}", self.cell));
         for occasion in &self.occasions {
             occasion.scheduled().for_each(|it| hash.update(format!("{} {it:?}", occasion.tti)));
+        }
+        for access in &self.accesses {
+            access.senders.iter().for_each(|(it, _)| hash.update(format!("{} {it:?}", access.tti)));
         }
         hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
     }

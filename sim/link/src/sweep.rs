@@ -83,6 +83,8 @@ pub struct Sweep {
     pub time_domain: bool,
     /// Without the second reception that these take, a trial is nearly twice as fast. No other count changes.
     pub(crate) counts_false_alarms: bool,
+    /// False preambles are limited to a tenth of the missed ones, so their trials may go on alone.
+    pub(crate) counts_missed_preambles: bool,
 }
 
 impl Sweep {
@@ -101,6 +103,7 @@ impl Sweep {
             transmissions: None,
             time_domain: false,
             counts_false_alarms: true,
+            counts_missed_preambles: true,
         }
     }
 
@@ -130,6 +133,10 @@ impl Link {
         progress: impl Fn(u64) + Sync,
     ) -> Result<Results, Error> {
         sweep.validate()?;
+        if self.has_preambles() && T::NAME != FastModel::NAME {
+            let allowed = "model, since a link takes only grids from a core, and a preamble is not in the grid";
+            return Err(Invalid::unsupported("backend", T::NAME, allowed).into());
+        }
         let trials = sweep.shard.trials(sweep.trials);
         let next = AtomicU64::new(trials.start);
         let threads = sweep.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from)) as u64;

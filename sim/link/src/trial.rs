@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use uplift_lte::{Bits, Channel, Transmission};
 use uplift_receiver::Reception;
 
+use crate::access::Listener;
 use crate::air::Layer;
 use crate::harq::Variants;
 use crate::occasion::Occasion;
@@ -26,6 +27,7 @@ pub(crate) struct Worker<'a, T> {
     signals: Signals<T>,
     pub(crate) medium: Medium,
     pub(crate) variants: Variants,
+    listener: Listener,
     /// `[SNR][UE]`.
     pub(crate) tallies: Vec<Vec<Tally>>,
 }
@@ -50,6 +52,7 @@ impl<'a, T: Transmitter> Worker<'a, T> {
             signals: Signals::new(transmitter, &link.cell, link.ports()),
             medium: Medium::new(&link.cell, sweep.antennas),
             variants: Variants::default(),
+            listener: Listener::default(),
             tallies: vec![vec![Tally::new(); link.ues.len()]; sweep.snrs_db.len()],
         }
     }
@@ -57,6 +60,10 @@ impl<'a, T: Transmitter> Worker<'a, T> {
     /// Each SNR sees the subframe twice: whole, and without one UE's report. The UEs take turns at that.
     pub(crate) fn run(&mut self, trial: u64) -> Result<(), Error> {
         let (link, sweep) = (self.link, self.sweep);
+        self.listener.run(link, sweep, trial, &mut self.tallies)?;
+        if link.occasions.is_empty() {
+            return Ok(());
+        }
         if link.goes_in_runs(sweep) {
             return self.run_from(trial);
         }

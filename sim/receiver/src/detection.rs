@@ -36,7 +36,7 @@ impl Energy {
 
     /// The chance that white noise puts at least this share of the energy here. The share has a beta distribution,
     /// whose tail is a binomial sum.
-    fn chance_in_noise(self, noise: Self) -> f64 {
+    pub(crate) fn chance_in_noise(self, noise: Self) -> f64 {
         let share = (self.sum / (self.sum + noise.sum)).min(1.0 - f64::EPSILON);
         let draws = (self.dimensions + noise.dimensions - 1) as f64;
         let odds = share / (1.0 - share);

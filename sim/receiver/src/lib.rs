@@ -27,6 +27,7 @@ mod detection;
 mod equaliser;
 mod expectation;
 mod pilots;
+mod prach;
 mod pucch;
 mod pusch;
 mod receiver;
@@ -37,6 +38,7 @@ mod vector;
 pub use code::SoftBuffer;
 pub use demodulator::Demodulator;
 pub use expectation::Expectation;
+pub use prach::{Detection, PrachDetector};
 pub use receiver::{Part, Receiver, Reception};
 
 /// The most antennas that a [`Receiver`] takes.

@@ -59,6 +59,8 @@ struct Bench<'a> {
     batch: u64,
     /// By whole dB under the required SNR: the counts of the UE under test in each batch so far.
     counted: BTreeMap<i32, Vec<Tally>>,
+    /// Whether the verdict waits for nothing but the false alarms.
+    only_false_alarms: bool,
 }
 
 pub(super) fn measure(requirement: &Requirement, campaign: &Campaign) -> Result<Outcome, Error> {
@@ -66,13 +68,20 @@ pub(super) fn measure(requirement: &Requirement, campaign: &Campaign) -> Result<
     let mut sweep = Sweep::new([], budget.batch * u64::from(Shard::MAX_COUNT));
     (sweep.antennas, sweep.seed, sweep.threads) = (requirement.rx, seed_of(requirement, campaign.seed), Some(1));
     sweep.transmissions = (requirement.metric == Metric::Throughput).then_some(TRANSMISSIONS);
-    let mut bench =
-        Bench { requirement, link: requirement.link()?, sweep, batch: budget.batch, counted: BTreeMap::new() };
+    let mut bench = Bench {
+        requirement,
+        link: requirement.link()?,
+        sweep,
+        batch: budget.batch,
+        counted: BTreeMap::new(),
+        only_false_alarms: false,
+    };
 
     let mut batches = 1;
     let (verdict, counts) = loop {
         let (counts, is_last) = (bench.counts(0, batches)?, batches >= budget.verdict);
-        let verdict = judge(requirement, &counts, if is_last { FINAL } else { EARLY });
+        let verdict = judge(requirement.limits(), &counts, if is_last { FINAL } else { EARLY });
+        bench.only_false_alarms = judge(requirement.limits().take(1), &counts, EARLY) == Verdict::Met;
         if is_last || verdict != Verdict::Undecided {
             break (verdict, counts);
         }
@@ -97,7 +106,7 @@ fn seed_of(requirement: &Requirement, seed: u64) -> u64 {
 }
 
 /// Met if every interval is on the right side of its limit, and missed if any is on the wrong side.
-fn judge(requirement: &Requirement, counts: &Tally, deviations: f64) -> Verdict {
+fn judge(limits: impl Iterator<Item = (Metric, f64)> + Clone, counts: &Tally, deviations: f64) -> Verdict {
     let verdict = |(metric, limit): (Metric, f64)| {
         // On a handful of occasions one error would decide, and of so many requirements one is bound to have it.
         let fewest = if metric == Metric::Throughput { 16.0 } else { 1.0 / limit };
@@ -105,7 +114,7 @@ fn judge(requirement: &Requirement, counts: &Tally, deviations: f64) -> Verdict 
         let (low, high) = count.interval_of(deviations);
         (low > limit || high < limit).then_some(is_within(metric, count.rate(), limit))
     };
-    let mut verdicts = requirement.limits().map(verdict);
+    let mut verdicts = limits.map(verdict);
     if verdicts.clone().any(|is_met| is_met == Some(false)) {
         Verdict::Missed
     } else if verdicts.all(|is_met| is_met == Some(true)) {
@@ -124,6 +133,7 @@ impl Bench<'_> {
     fn counts(&mut self, below_db: i32, batches: u64) -> Result<Tally, Error> {
         self.sweep.snrs_db = vec![self.requirement.snr_db - f64::from(below_db)];
         self.sweep.counts_false_alarms = below_db == 0 && self.requirement.false_alarms.is_some();
+        self.sweep.counts_missed_preambles = below_db != 0 || !self.only_false_alarms;
         let counted = self.counted.entry(below_db).or_default();
         while (counted.len() as u64) < batches {
             self.sweep.shard = Shard::new(counted.len() as u32 + 1, Shard::MAX_COUNT)?;

@@ -21,7 +21,7 @@ const PREAMBLES: [[usize; 4]; 5] = [[3, 1, 22, 32], [19, 13, 22, 2], [35, 13, 22
 const HIGH_SPEED_PREAMBLES: [[usize; 4]; 4] = [[3, 0, 384, 0], [19, 13, 384, 0], [35, 13, 384, 0], [51, 14, 384, 0]];
 
 /// The standard leaves a preamble's delay open. With this one, all of ETU lies inside the narrowest zone.
-const PREAMBLE_DELAY_US: f64 = 4.0;
+const PREAMBLE_DELAY_US: f64 = 2.0;
 
 /// Table 8.2.1-1.
 pub(super) const TRANSMISSIONS: usize = 4;
