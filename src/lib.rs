@@ -64,7 +64,8 @@ pub mod scenario {
 }
 
 pub mod control {
-    //! The UE's control plane, one subframe at a time: TS 36.213 7.2.2, 7.3, 8.2 and 10.
+    //! The UE's control plane, one subframe at a time: TS 36.213 7.2.2, 7.3, 8.2 and 10. A [`Ue`] remembers nothing, and
+    //! a [`Mac`] above it adds uplink HARQ and aperiodic SRS.
     //!
     //! ```
     //! use uplift::control::{Assignment, Events, Group, Ue};
@@ -84,9 +85,9 @@ pub mod control {
     //! ```
 
     pub use uplift_control::{
-        Assignment, AssignmentKind, Carrier, CellSrs, Codebook, Csi, CsiReport, Decision, Events, Format4Resource,
-        Format5Resource, Grant, Group, Harq, HarqScheme, Payload, PeriodicCsi, PeriodicSrs, SecondPort, TddMode, Ue,
-        Uplink,
+        AperiodicSrs, Assignment, AssignmentKind, Attempt, Carrier, Cause, CellSrs, Codebook, Csi, CsiReport, Decision,
+        Events, Format4Resource, Format5Resource, Grant, Group, Harq, HarqScheme, Mac, Payload, PeriodicCsi,
+        PeriodicSrs, Phich, SecondPort, SrsRequest, SrsSet, TddMode, Ue, UlHarq, Uplink,
     };
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use uplift_coding::{CodewordLayout, PucchLayout, PuschLayout, UciKind};
-use uplift_control::{Decision, Payload};
+use uplift_control::{Attempt, Cause, Decision, Payload, Uplink};
 use uplift_lte::{Cell, ChannelRef, Cluster, Hopping, Pucch, PucchFormat, Pusch, Srs, Transmission};
 use uplift_scenario::{PlannedSubframe, Scenario};
 
@@ -40,6 +40,10 @@ pub struct Sent {
     pub channel: ChannelPlan,
     /// The UE's gain and the transmission's own together.
     pub gain_db: f64,
+    /// In steps of 16 Ts.
+    pub timing_advance: u16,
+    /// What scrambles it: the UE's RNTI, or the Temporary C-RNTI of Msg3.
+    pub rnti: u16,
     pub non_standard: Vec<String>,
 }
 
@@ -90,6 +94,8 @@ pub struct PuschPlan {
     /// As granted.
     pub prbs: Vec<Prbs>,
     pub hopping: Option<HoppingPlan>,
+    /// Only a granted PUSCH with data has a process.
+    pub harq: Option<HarqPlan>,
     pub ports: usize,
     pub layers: usize,
     pub pmi: usize,
@@ -97,6 +103,26 @@ pub struct PuschPlan {
     pub shortened: bool,
     pub tb: Vec<BlockPlan>,
     pub uci: Vec<UciPlan>,
+}
+
+#[derive(Serialize)]
+pub struct HarqPlan {
+    pub process: usize,
+    /// 1 for the first transmission of a block.
+    pub attempt: usize,
+    pub cause: &'static str,
+}
+
+impl HarqPlan {
+    fn new(Attempt { process, number, cause, .. }: Attempt) -> Self {
+        let cause = match cause {
+            Cause::Adaptive => "adaptive",
+            Cause::NonAdaptive => "non-adaptive",
+            Cause::Bundle => "bundle",
+            _ => "new",
+        };
+        Self { process, attempt: number, cause }
+    }
 }
 
 #[derive(Serialize)]
@@ -169,8 +195,7 @@ impl SubframePlan {
         for (index, carrier) in scenario.carriers().iter().enumerate() {
             for (sent, &ue) in planned.transmissions(index).iter().zip(planned.senders(index)) {
                 let key = (ue, index);
-                let payload = uplinks.get(&key).filter(|uplink| uplink.pucch.is_some()).map(|uplink| uplink.payload);
-                let sent = Sent::new(&carrier.cell, planned.tti, sent, payload)?;
+                let sent = Sent::new(&carrier.cell, planned.tti, sent, uplinks.get(&key).copied())?;
                 plans.entry(key).or_insert_with(|| blank(key)).transmissions.push(sent);
             }
         }
@@ -188,16 +213,19 @@ impl Reason {
 }
 
 impl Sent {
-    fn new(cell: &Cell, tti: u64, sent: &Transmission, payload: Option<Payload>) -> anyhow::Result<Self> {
+    fn new(cell: &Cell, tti: u64, sent: &Transmission, uplink: Option<&Uplink>) -> anyhow::Result<Self> {
+        let payload = uplink.filter(|uplink| uplink.pucch.is_some()).map(|uplink| uplink.payload);
+        let harq = uplink.and_then(|uplink| uplink.attempt).map(HarqPlan::new);
         let channel = match sent.channel.view() {
             ChannelRef::Pucch(pucch) => ChannelPlan::Pucch(PucchPlan::new(cell, pucch, payload)),
             ChannelRef::Pusch(pusch) => {
-                ChannelPlan::Pusch(PuschPlan::new(cell, tti, pusch, &PuschLayout::new(cell, pusch)?))
+                ChannelPlan::Pusch(PuschPlan::new(cell, tti, pusch, &PuschLayout::new(cell, pusch)?, harq))
             }
             ChannelRef::Srs(srs) => ChannelPlan::Srs(SrsPlan::new(cell, tti, srs)),
             ChannelRef::Prach(prach) => ChannelPlan::Prach(PrachPlan::new(cell, tti, prach)),
         };
-        Ok(Self { channel, gain_db: sent.gain_db, non_standard: sent.schemes() })
+        let Transmission { gain_db, timing_advance, rnti, .. } = *sent;
+        Ok(Self { channel, gain_db, timing_advance, rnti, non_standard: sent.schemes() })
     }
 }
 
@@ -227,7 +255,7 @@ impl PucchPlan {
 }
 
 impl PuschPlan {
-    fn new(cell: &Cell, tti: u64, pusch: &Pusch, layout: &PuschLayout) -> Self {
+    fn new(cell: &Cell, tti: u64, pusch: &Pusch, layout: &PuschLayout, harq: Option<HarqPlan>) -> Self {
         let Pusch { ports, layers, pmi, cyclic_shift, shortened, .. } = *pusch;
         let block = |(block, codeword): (&uplift_lte::TransportBlock, &CodewordLayout)| BlockPlan {
             mcs: block.mcs,
@@ -250,6 +278,7 @@ impl PuschPlan {
         Self {
             prbs: pusch.clusters().map(prbs).collect(),
             hopping,
+            harq,
             ports,
             layers,
             pmi,

@@ -1,8 +1,8 @@
 //! A plan in words.
 
 use super::entry::{
-    BlockPlan, ChannelPlan, Coding, HoppingPlan, PayloadPlan, Prbs, PucchPlan, PuschPlan, Reason, Sent, SrsPlan,
-    UciPlan, UePlan,
+    BlockPlan, ChannelPlan, Coding, HarqPlan, HoppingPlan, PayloadPlan, Prbs, PucchPlan, PuschPlan, Reason, Sent,
+    SrsPlan, UciPlan, UePlan,
 };
 use super::{CarrierPlan, Plan};
 use crate::console::{self, count, outln};
@@ -35,13 +35,20 @@ fn lines(tti: u64, ue: &UePlan) -> Vec<String> {
     let carrier = if ue.carrier == CarrierName::Secondary { ", secondary cell" } else { "" };
     let mut lines = vec![format!("tti {tti}, {}{gain}{carrier}", ue_name(ue.rnti))];
     lines.extend(ue.decisions.iter().map(reason));
-    for Sent { channel, gain_db, non_standard } in &ue.transmissions {
+    for Sent { channel, gain_db, timing_advance, rnti, non_standard } in &ue.transmissions {
         let (head, mut details) = match channel {
             ChannelPlan::Pucch(plan) => pucch(plan),
             ChannelPlan::Pusch(plan) => pusch(plan),
             ChannelPlan::Srs(plan) => (srs(plan), Vec::new()),
             ChannelPlan::Prach(plan) => plan.text(),
         };
+        if *rnti != ue.rnti {
+            details.push(format!("scrambled with the Temporary C-RNTI {rnti:#06x}"));
+        }
+        if *timing_advance > 0 {
+            let microseconds = f64::from(*timing_advance) * 16.0 / 30.72;
+            details.push(format!("timing advance {timing_advance}: {microseconds:.2} us early [TS 36.213 4.2.3]"));
+        }
         details.extend(non_standard.iter().map(|scheme| format!("NON-STANDARD: {scheme}")));
         let own_gain = if *gain_db == ue.gain_db { String::new() } else { format!(", at {gain_db:+.1} dB") };
         lines.push(format!("  {head}{own_gain}"));
@@ -94,8 +101,18 @@ fn pusch(plan: &PuschPlan) -> (String, Vec<String>) {
         plan.cyclic_shift,
         shortened(plan.shortened),
     );
-    let details = plan.hopping.iter().map(hopping).chain(plan.tb.iter().enumerate().map(block));
+    let details =
+        plan.harq.iter().map(harq).chain(plan.hopping.iter().map(hopping)).chain(plan.tb.iter().enumerate().map(block));
     (head, details.chain(plan.uci.iter().map(|field| uci(field, plan.tb.len()))).collect())
+}
+
+fn harq(HarqPlan { process, attempt, cause }: &HarqPlan) -> String {
+    let what = match *cause {
+        "new" => "new data".to_owned(),
+        "bundle" => "within a TTI bundle".to_owned(),
+        kind => format!("{kind} retransmission"),
+    };
+    format!("HARQ process {process}, attempt {attempt}: {what} [TS 36.321 5.4.2]")
 }
 
 fn hopping(plan: &HoppingPlan) -> String {

@@ -2,7 +2,8 @@
 //!
 //! Configure a [`Ue`] as RRC would, and give it the [`Events`] of one uplink subframe. It answers with what it sends
 //! on each carrier, and the reason and clause of each [`Decision`]. It keeps nothing from one subframe to the next,
-//! so subframes can be decided in any order and on any thread.
+//! so subframes can be decided in any order and on any thread. A [`Mac`] above it adds the memory that retransmissions
+//! and aperiodic SRS need.
 //!
 //! ```
 //! use uplift_control::{Assignment, Events, Group, Ue};
@@ -37,21 +38,24 @@
 //! | `content` | What is to be sent? | The HARQ-ACK bits 101 and a wideband CQI |
 //! | `placement` | Where is it sent? | On format 3, resource 7, shortened |
 //! | `ue` | All of that for each PUCCH group | |
+//! | `mac` | What is left from earlier subframes? | The block of HARQ process 3, sent twice so far |
 
 mod config;
 mod content;
 mod decision;
 mod detected;
+mod mac;
 mod placement;
 mod station;
 mod ue;
 
 pub use config::{
-    Carrier, CellSrs, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme, PeriodicCsi,
-    PeriodicSrs, SecondPort, TddMode,
+    AperiodicSrs, Carrier, CellSrs, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme,
+    PeriodicCsi, PeriodicSrs, SecondPort, SrsRequest, SrsSet, TddMode, UlHarq,
 };
 pub use decision::Decision;
-pub use detected::{Assignment, AssignmentKind, CsiReport, Events, Grant, dai_value};
-pub use placement::{Payload, Uplink};
+pub use detected::{Assignment, AssignmentKind, CsiReport, Events, Grant, Phich, dai_value};
+pub use mac::Mac;
+pub use placement::{Attempt, Cause, Payload, Uplink};
 pub use station::Hypothesis;
 pub use ue::Ue;

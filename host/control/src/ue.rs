@@ -37,6 +37,13 @@ impl Ue {
     /// Periodic CSI and SRS need no event, so ask about every subframe.
     pub fn decide(&self, tti: u64, events: &Events) -> Result<Vec<Uplink>, Invalid> {
         self.check_cells(events)?;
+        if let Some(phich) = events.phich.iter().flatten().next() {
+            return Err(Invalid::illegal(
+                "phich",
+                format_args!("{phich:?}"),
+                "none: only a Mac remembers what was sent",
+            ));
+        }
         let asking = events.sr.map(|positive| self.group_for_sr(tti, positive)).transpose()?;
         let decide = |(index, (group, place)): (usize, (&Group, Place))| {
             let mut log = Log::default();
@@ -58,7 +65,14 @@ impl Ue {
     }
 
     /// Every event must belong to one of the groups.
-    fn check_cells(&self, events: &Events) -> Result<(), Invalid> {
+    pub(crate) fn check_cells(&self, events: &Events) -> Result<(), Invalid> {
+        let of_second = [
+            ("secondary_phich", events.phich[1].is_some()),
+            ("secondary_srs_request", events.srs_request[1].is_some()),
+        ];
+        if let Some((key, _)) = of_second.into_iter().find(|&(_, is_given)| is_given && self.groups.len() == 1) {
+            return Err(Invalid::illegal(key, "an event", "none, since the UE has no second PUCCH group"));
+        }
         let cells: usize = self.groups.iter().map(|group| group.harq.cells.len()).sum();
         let downlink = events.downlink.iter().enumerate().map(|(i, event)| ("downlink", i, event.cell));
         let csi = events.csi.iter().enumerate().map(|(i, event)| ("csi", i, event.cell));

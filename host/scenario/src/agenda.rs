@@ -25,7 +25,7 @@ impl Times {
 pub(crate) struct Due {
     pub tti: u64,
     pub ue: usize,
-    /// An index into the UE's entries; `None` for the control plane's own look at every subframe.
+    /// An index into the UE's entries; `None` for a subframe that the control plane wants to look at by itself.
     pub entry: Option<usize>,
     /// How often the entry was due before.
     pub turn: u64,
@@ -38,13 +38,17 @@ impl Due {
     }
 }
 
-/// Holds the next occurrence of each entry, and so never grows.
+/// Holds only the next occurrence of each entry, and so does not grow with the run.
 #[derive(Clone, Debug)]
 pub(crate) struct Agenda(BinaryHeap<Reverse<Due>>);
 
 impl Agenda {
     pub fn new(firsts: impl Iterator<Item = Due>) -> Self {
         Self(firsts.map(Reverse).collect())
+    }
+
+    pub fn add(&mut self, due: Due) {
+        self.0.push(Reverse(due));
     }
 
     /// The next subframe in which anything is due.

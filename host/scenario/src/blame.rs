@@ -17,9 +17,7 @@ impl Ue {
             }
             (Some("tti"), Some(entry)) => self.noting_repetition(fault, entry, due),
             (_, Some(entry)) => self.noting_repetition(fault.under(["", "secondary"][sent.carrier]), entry, due),
-            (Some("pusch"), None) => {
-                let mut grants = self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant);
-                let index = grants.position(|grant| grant.carrier() == sent.carrier).unwrap_or(0);
+            (Some("pusch"), None) if let Some(index) = self.grant_on(sent.carrier, due) => {
                 fault.path.pop();
                 return self.place_decided(fault.under_item("grant", index), due);
             }
@@ -29,6 +27,16 @@ impl Ue {
             }
         };
         place_in_ue(fault, self.table)
+    }
+
+    /// The place among all grants of this subframe of the one for `carrier`. A retransmission may have none.
+    fn grant_on(&self, carrier: usize, due: &[Due]) -> Option<usize> {
+        self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant).position(|grant| grant.carrier() == carrier)
+    }
+
+    /// Gives its full path to a fault in the keys of one entry.
+    pub(crate) fn place_in_entry(&self, fault: Fault, entry: usize, due: &[Due]) -> Fault {
+        place_in_ue(self.noting_repetition(fault, entry, due), self.table)
     }
 
     /// Gives its full path to a fault of the control plane, which sees the events of several entries as one list.

@@ -2,17 +2,20 @@
 //!
 //! A file lists its subframes by UE, so each UE is run on its own, and nothing is held back.
 
+use std::collections::VecDeque;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use uplift_lte::{Bits, Cell, ChannelRef, Prach, PrachConfig, Pucch, Pusch, Srs, TransportBlock, WalshSubsets};
 
-use crate::agenda::{Agenda, Due};
+use crate::agenda::Due;
 use crate::keys::VERSION;
 use crate::keys::dedicated::Dedicated;
 use crate::keys::payload::Draw;
 use crate::keys::scheme::Schemes;
 use crate::keys::word::Named;
 use crate::limits::MAX_FILE_BYTES;
+use crate::player::Player;
 use crate::stream::Stream;
 use crate::toml_text::{Inline, list, quoted};
 use crate::ue::Sent;
@@ -25,18 +28,52 @@ pub(crate) fn write(scenario: &Scenario, out: &mut dyn Write) -> io::Result<()> 
     for (key, carrier) in ["cell", "secondary_cell"].into_iter().zip(scenario.carriers()) {
         out.put(&cell(&carrier.cell).section(&format!("[{key}]")))?;
     }
-    let (mut due, mut sent) = (Vec::new(), Vec::new());
     for (index, ue) in scenario.ues().iter().enumerate() {
         out.put(&ue_keys(ue).section("[[ue]]"))?;
-        let mut agenda = Agenda::new(ue.firsts(index, span));
-        while agenda.take(&mut due).is_some() {
-            ue.transmit(&due, &mut sent).map_err(|fault| io::Error::other(fault.message))?;
-            if !sent.is_empty() {
-                out.put(&subframe(ue, &due, &sent).section("[[ue.subframe]]"))?;
+        let mut player = Player::new(scenario.ues(), index..index + 1, span);
+        let (mut blocks, mut advance) = (Blocks::default(), ue.keys.timing_advance as u16);
+        while player.take().is_some() {
+            player.transmit(ue).map_err(|fault| io::Error::other(fault.message))?;
+            if !player.sent.is_empty() {
+                let before = std::mem::replace(&mut advance, player.memory().timing_advance);
+                let keys = subframe(ue, &player.due, &player.sent, &mut blocks);
+                out.put(&keys.unless(before, "timing_advance", advance).section("[[ue.subframe]]"))?;
             }
         }
     }
     Ok(())
+}
+
+/// Where the data of one UE's transport blocks comes from.
+#[derive(Default)]
+struct Blocks<'a> {
+    /// The streams of the entries that are due, each with its turn.
+    draws: Vec<(Draw<'a>, u64)>,
+    /// The latest blocks from streams and their places in them, for their retransmissions.
+    recent: VecDeque<(Arc<[u8]>, String)>,
+}
+
+impl Blocks<'_> {
+    /// Two blocks in each of eight HARQ processes on two carriers.
+    const RECENT: usize = 32;
+
+    /// A block that came from a stream stays a place in that stream, which keeps the file short.
+    fn data(&mut self, bytes: &Arc<[u8]>) -> String {
+        if let Some((_, place)) = self.recent.iter().find(|(known, _)| Arc::ptr_eq(known, bytes)) {
+            return place.clone();
+        }
+        let gives_bytes = |(draw, turn): &&(Draw, u64)| {
+            draw.length == 8 * bytes.len()
+                && draw.stream.bits(draw.offset(*turn), draw.length).is_ok_and(|bits| bits.as_bytes() == &**bytes)
+        };
+        let place = |(draw, turn): &(Draw, u64)| Some(stream(draw.stream)?.unless(0, "offset", draw.offset(*turn)));
+        let Some(place) = self.draws.iter().find(gives_bytes).and_then(place) else {
+            return quoted(bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+        };
+        self.recent.truncate(Self::RECENT - 1);
+        self.recent.push_front((bytes.clone(), place.to_string()));
+        place.to_string()
+    }
 }
 
 struct Limited<'a> {
@@ -94,7 +131,15 @@ fn ue_keys(ue: &Ue) -> Inline {
         .unless(false, "enable_256qam", dedicated.enable_256qam)
         .table("virtual_id", virtual_id)
         .unless(false, "disable_sequence_group_hopping", dedicated.disable_sequence_group_hopping)
-        .table("link", link.unless(0.0, "timing_offset_us", ue.timing_offset_us()))
+        .unless(0, "timing_advance", ue.keys.timing_advance)
+        .table(
+            "link",
+            link.unless(0.0, "timing_offset_us", ue.timing_offset_us()).unless(
+                0.0,
+                "frequency_offset_hz",
+                ue.frequency_offset_hz(),
+            ),
+        )
         .table("scheme", schemes(&ue.schemes))
 }
 
@@ -124,28 +169,25 @@ fn schemes(Schemes { pucch, pusch }: &Schemes) -> Inline {
         .unless(0, "distributed_offset", pusch.distributed_offset)
 }
 
-fn subframe(ue: &Ue, due: &[Due], sent: &[Sent]) -> Inline {
+fn subframe<'a>(ue: &'a Ue, due: &[Due], sent: &[Sent], blocks: &mut Blocks<'a>) -> Inline {
     let draws = ue
         .entries(due)
         .flat_map(|(_, keys, turn)| keys.payloads(&ue.dedicated).0.into_iter().map(move |draw| (draw, turn)));
-    let draws: Vec<_> = draws.collect();
-    let on = |carrier: usize| sent.iter().filter(move |sent| sent.carrier == carrier);
-    let primary = channels(Inline::new().with("tti", due[0].tti), on(0), ue.dedicated[0], &draws);
-    primary.table("secondary", channels(Inline::new(), on(1), ue.dedicated[1], &draws))
+    blocks.draws = draws.collect();
+    let primary = channels(Inline::new().with("tti", due[0].tti), ue, 0, sent, blocks);
+    primary.table("secondary", channels(Inline::new(), ue, 1, sent, blocks))
 }
 
-fn channels<'a>(
-    mut keys: Inline,
-    sent: impl Iterator<Item = &'a Sent>,
-    dedicated: Dedicated,
-    draws: &[(Draw, u64)],
-) -> Inline {
+fn channels(mut keys: Inline, ue: &Ue, carrier: usize, sent: &[Sent], blocks: &mut Blocks) -> Inline {
     let mut sounding = Vec::new();
-    for sent in sent {
+    for sent in sent.iter().filter(|sent| sent.carrier == carrier) {
         let with_gain = |keys: Inline| keys.unless(0.0, "gain_db", sent.own_gain_db);
         match sent.transmission.channel.view() {
             ChannelRef::Pucch(channel) => keys = keys.table("pucch", with_gain(pucch(channel))),
-            ChannelRef::Pusch(channel) => keys = keys.table("pusch", with_gain(pusch(channel, dedicated, draws))),
+            ChannelRef::Pusch(channel) => {
+                let temporary_rnti = Some(sent.transmission.rnti).filter(|&rnti| rnti != ue.rnti());
+                keys = keys.table("pusch", with_gain(pusch(channel, ue.dedicated[carrier], temporary_rnti, blocks)));
+            }
             ChannelRef::Srs(channel) => sounding.push(with_gain(srs(channel))),
             ChannelRef::Prach(channel) => keys = keys.table("prach", with_gain(prach(channel))),
         }
@@ -168,14 +210,19 @@ fn pucch(pucch: &Pucch) -> Inline {
         .unless(false, "shortened", pucch.shortened)
 }
 
-fn pusch(pusch: &Pusch, dedicated: Dedicated, draws: &[(Draw, u64)]) -> Inline {
-    let uci = &pusch.uci;
+fn pusch(pusch: &Pusch, dedicated: Dedicated, temporary_rnti: Option<u16>, blocks: &mut Blocks) -> Inline {
+    let (uci, as_msg3) = (&pusch.uci, dedicated.for_random_access());
+    let differs = !dedicated.has_identities_of(pusch) || dedicated.mcs_table != pusch.mcs_table;
+    let random_access = temporary_rnti.is_some() || (differs && as_msg3.has_identities_of(pusch));
+    let usual_table = if random_access { as_msg3.mcs_table } else { dedicated.mcs_table };
     Inline::new()
         .with("prbs", list(pusch.clusters().map(|cluster| list([cluster.first, cluster.count]))))
         .maybe("hopping", pusch.hopping.and_then(|hopping| hopping.bits(dedicated.n_rb)).map(quoted))
         .unless(0, "tx_number", pusch.tx_number)
-        .unless(false, "random_access", !dedicated.is_applied_to(pusch))
-        .with("tb", list(pusch.tb.iter().map(|tb| block(tb, draws))))
+        .unless(false, "random_access", random_access)
+        .maybe("temporary_rnti", temporary_rnti)
+        .maybe("mcs_table", pusch.mcs_table.name_in_file().filter(|_| pusch.mcs_table != usual_table).map(quoted))
+        .with("tb", list(pusch.tb.iter().map(|tb| block(tb, blocks))))
         .unless(1, "ports", pusch.ports)
         .unless(1, "layers", pusch.layers)
         .unless(0, "pmi", pusch.pmi)
@@ -192,7 +239,7 @@ fn pusch(pusch: &Pusch, dedicated: Dedicated, draws: &[(Draw, u64)]) -> Inline {
         .unless(false, "shortened", pusch.shortened)
 }
 
-fn block(block: &TransportBlock, draws: &[(Draw, u64)]) -> Inline {
+fn block(block: &TransportBlock, blocks: &mut Blocks) -> Inline {
     let initial = block.initial.map(|grant| {
         Inline::new()
             .with("mcs", grant.mcs)
@@ -201,20 +248,7 @@ fn block(block: &TransportBlock, draws: &[(Draw, u64)]) -> Inline {
             .maybe("layers", grant.layers)
     });
     let keys = Inline::new().with("mcs", block.mcs).unless(0, "rv", block.rv);
-    keys.with("data", data(&block.data, draws)).maybe("initial", initial)
-}
-
-/// A block that came from a stream stays a place in that stream, which keeps the file short.
-fn data(bytes: &[u8], draws: &[(Draw, u64)]) -> String {
-    let gives_bytes = |(draw, turn): &&(Draw, u64)| {
-        draw.length == 8 * bytes.len()
-            && draw.stream.bits(draw.offset(*turn), draw.length).is_ok_and(|bits| bits.as_bytes() == bytes)
-    };
-    let place = |(draw, turn): &(Draw, u64)| Some(stream(draw.stream)?.unless(0, "offset", draw.offset(*turn)));
-    match draws.iter().find(gives_bytes).and_then(place) {
-        Some(place) => place.to_string(),
-        None => quoted(bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
-    }
+    keys.with("data", blocks.data(&block.data)).maybe("initial", initial)
 }
 
 /// `None` for a file whose name is not Unicode.

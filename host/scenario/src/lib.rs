@@ -34,6 +34,7 @@ mod explicit;
 mod fault;
 mod keys;
 mod limits;
+mod player;
 mod preambles;
 mod random;
 mod rehearsal;
@@ -42,6 +43,7 @@ mod span;
 mod stream;
 mod subframes;
 mod syntax;
+mod timing;
 mod toml_text;
 mod ue;
 

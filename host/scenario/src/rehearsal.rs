@@ -6,11 +6,12 @@ use uplift_control::Carrier;
 use uplift_lte::{Cell, Channel, ChannelRef, Departure, Hopping, Transmission};
 
 use crate::Ue;
-use crate::agenda::{Agenda, Due};
+use crate::agenda::Due;
 use crate::blame::noting_copy;
 use crate::collisions::Collisions;
 use crate::fault::{Checked, Fault, Step};
 use crate::limits::{MAX_UE_SUBFRAMES, MAX_WARNINGS};
+use crate::player::Player;
 use crate::span::Span;
 use crate::ue::Sent;
 
@@ -20,6 +21,9 @@ pub(crate) struct Findings {
     /// For each carrier, the ports of its widest transmission; 0 if it has none.
     pub ports: [usize; 2],
     pub schemes: BTreeSet<String>,
+    pub has_timing_advance: bool,
+    /// The last subframe that a TTI bundle or a request for SRS has wanted.
+    pub last_wanted: u64,
     pub warnings: Vec<Fault>,
     /// The keys warned about. A key that repeats, or that has copies, gets one warning.
     warned: HashSet<Vec<Step>>,
@@ -43,7 +47,7 @@ pub(crate) fn rehearse(ues: &[Ue], carriers: &[Carrier], span: Span) -> Checked<
                 Fault::at("rnti", format!("ue[{other}] has RNTI {} too, and so the same scrambling", ue.rnti()));
             findings.warn(shared.under_item("ue", ue.table));
         }
-        let record = findings.rehearse_ue(ue, carriers, Agenda::new(ue.firsts(index, span)), &mut collisions)?;
+        let record = findings.rehearse_ue(ue, carriers, Player::new(ues, index..index + 1, span), &mut collisions)?;
         findings.close(ue, &record)?;
     }
     if carriers.len() > 1 && findings.ports[1] == 0 {
@@ -78,28 +82,30 @@ impl Findings {
         &mut self,
         ue: &Ue,
         carriers: &[Carrier],
-        mut agenda: Agenda,
+        mut player: Player,
         collisions: &mut Collisions,
     ) -> Checked<Record> {
         let mut record = Record { sends: false, unused: ue.schemes.departures() };
-        let (mut due, mut all) = (Vec::new(), Vec::new());
-        while agenda.take(&mut due).is_some() {
-            if is_known_to_pass(ue, &due) {
+        while player.take().is_some() {
+            if is_known_to_pass(ue, &player.due) {
                 continue;
             }
-            ue.transmit(&due, &mut all).map_err(|fault| noting_copy(fault, &ue.keys))?;
+            player.transmit(ue).map_err(|fault| noting_copy(fault, &ue.keys))?;
+            self.has_timing_advance |= player.memory().timing_advance > 0;
+            let (due, all) = (&player.due, &player.sent);
             for (index, sent) in all.iter().enumerate() {
-                let place = |fault| noting_copy(ue.place(fault, sent, &due), &ue.keys);
+                let place = |fault| noting_copy(ue.place(fault, sent, due), &ue.keys);
                 let warnings = check(sent, &all[..index], &carriers[sent.carrier], due[0].tti).map_err(place)?;
                 let collision =
                     collisions.add(sent.carrier, &carriers[sent.carrier].cell, due[0].tti, &sent.transmission);
-                let doubts = check_company(sent, &all).into_iter().chain(collision);
+                let doubts = check_company(sent, all).into_iter().chain(collision);
                 warnings.into_iter().chain(doubts).for_each(|warning| self.warn(place(warning)));
                 self.ports[sent.carrier] = self.ports[sent.carrier].max(sent.transmission.ports());
                 record.sends = true;
                 record.unused.retain(|scheme| !sent.transmission.schemes().contains(&scheme.to_string()));
             }
         }
+        self.last_wanted = self.last_wanted.max(player.last_wanted);
         Ok(record)
     }
 
@@ -119,11 +125,11 @@ impl Findings {
 /// An explicit entry on its own passes or fails by its place in four frames, after which the hopping of a PUSCH in TDD
 /// repeats. So forty turns have seen every place.
 fn is_known_to_pass(ue: &Ue, due: &[Due]) -> bool {
-    matches!(due, [Due { entry: Some(entry), turn: 40.., .. }] if ue.keys.subframe[*entry].events.is_empty())
+    matches!(due, [Due { entry: Some(entry), turn: 40.., .. }] if ue.keys.subframe[*entry].stands_alone())
 }
 
 /// Refuses what cannot be sent, and returns the warnings about what can.
-fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<Vec<Fault>> {
+pub(crate) fn check(sent: &Sent, earlier: &[Sent], carrier: &Carrier, tti: u64) -> Checked<Vec<Fault>> {
     check_gain(sent)?;
     let warnings = uplift_coding::check(&carrier.cell, tti, &sent.transmission)?;
     let channel = &sent.transmission.channel;

@@ -36,6 +36,7 @@ pub struct Scenario {
     pub(crate) span: Span,
     /// The subframes after `span` in which its last preambles end.
     overhang: u64,
+    has_timing_advance: bool,
     warnings: Vec<Warning>,
     schemes: Vec<String>,
 }
@@ -91,7 +92,7 @@ impl Scenario {
     /// Whether any UE has a timing advance at any time.
     #[doc(hidden)]
     pub fn has_timing_advance(&self) -> bool {
-        false
+        self.has_timing_advance
     }
 
     /// The files from which payloads are read, each as often as it is named.
@@ -135,14 +136,27 @@ impl Scenario {
         let keys = ScenarioKeys::read_file(root, Context { folder, copy: None })?;
         let mut carriers = vec![keys.cell.carrier("cell")?];
         carriers.extend(keys.secondary_cell.map(|cell| cell.carrier("secondary_cell")).transpose()?);
-        let span = Span::new(&keys.run, &keys.ue)?;
+        let mut span = Span::new(&keys.run, &keys.ue)?;
         let ues = keys.ue.into_iter().map(|copy| Ue::new(copy, &carriers, span)).collect::<Checked<Vec<_>>>()?;
-        let Findings { ports, schemes, warnings, .. } = rehearse(&ues, &carriers, span)?;
+        let mut findings = rehearse(&ues, &carriers, span)?;
+        // The run lasts until its last TTI bundle has ended, and its last request for SRS is answered.
+        while let Some(longer) = span.extended_to(findings.last_wanted) {
+            (span, findings) = (longer, rehearse(&ues, &carriers, longer)?);
+        }
+        let Findings { ports, schemes, warnings, has_timing_advance, .. } = findings;
         let with_ports = |(carrier, ports): (&uplift_control::Carrier, usize)| Carrier { cell: carrier.cell, ports };
         let carriers: Vec<_> = carriers.iter().zip(ports.map(|ports| ports.max(1))).map(with_ports).collect();
         let overhang = crate::preambles::overhang(&ues, &carriers, span);
         Ok((
-            Self { carriers, ues, span, overhang, warnings: Vec::new(), schemes: schemes.into_iter().collect() },
+            Self {
+                carriers,
+                ues,
+                span,
+                overhang,
+                has_timing_advance,
+                warnings: Vec::new(),
+                schemes: schemes.into_iter().collect(),
+            },
             warnings,
         ))
     }

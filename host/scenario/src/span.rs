@@ -41,6 +41,12 @@ impl Span {
         })
     }
 
+    /// A longer run that reaches `tti`, unless this one does, or its end was given.
+    pub fn extended_to(self, tti: u64) -> Option<Self> {
+        let count = tti.min(MAX_TTI).saturating_sub(self.first) + 1;
+        (!self.end_is_given && (self.count + 1..=MAX_SUBFRAMES).contains(&count)).then_some(Self { count, ..self })
+    }
+
     pub fn last(self) -> u64 {
         self.every_subframe().last()
     }

@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use uplift_lte::{Subframe, Transmission};
 
-use crate::agenda::{Agenda, Due};
 use crate::fault::Checked;
+use crate::player::Player;
 use crate::preambles::Unfinished;
 use crate::ue::Sent;
-use crate::{Decided, Error, Scenario};
+use crate::{Carrier, Decided, Error, Scenario};
 
 /// Everything that is sent in one millisecond, on every carrier, and why.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +43,28 @@ impl PlannedSubframe {
     pub fn decisions(&self) -> &[Decided] {
         &self.decisions
     }
+
+    pub(crate) fn silent(tti: u64, carriers: &[Carrier]) -> Self {
+        Self { tti, carriers: vec![(Subframe::new(tti, []), Vec::new()); carriers.len()], decisions: Vec::new() }
+    }
+
+    /// Takes over what UE number `ue` has decided and sends.
+    pub(crate) fn add(&mut self, ue: usize, decided: Option<Decided>, sent: &mut Vec<Sent>) {
+        self.decisions.extend(decided);
+        for sent in sent.drain(..) {
+            let (subframe, senders) = &mut self.carriers[sent.carrier];
+            subframe.transmissions.push(sent.transmission);
+            senders.push(ue);
+        }
+    }
+
+    /// Adds the later parts of earlier preambles, once every UE has been added.
+    pub(crate) fn with_preambles(mut self, carriers: &[Carrier], preambles: &mut [Unfinished; 2]) -> Self {
+        for (index, (subframe, senders)) in self.carriers.iter_mut().enumerate() {
+            preambles[index].pass(&carriers[index].cell, subframe, senders);
+        }
+        self
+    }
 }
 
 /// The iterator of [`Scenario::subframes`].
@@ -50,37 +72,25 @@ impl PlannedSubframe {
 pub struct Subframes<'a> {
     scenario: &'a Scenario,
     ttis: RangeInclusive<u64>,
-    agenda: Agenda,
-    due: Vec<Due>,
-    sent: Vec<Sent>,
+    player: Player,
     preambles: [Unfinished; 2],
 }
 
 impl<'a> Subframes<'a> {
     pub(crate) fn new(scenario: &'a Scenario) -> Self {
         let span = scenario.span;
-        let agenda = Agenda::new(scenario.ues().iter().enumerate().flat_map(|(index, ue)| ue.firsts(index, span)));
+        let player = Player::new(scenario.ues(), 0..scenario.ues().len(), span);
         let ttis = span.first..=span.first + scenario.subframe_count() - 1;
-        Self { scenario, ttis, agenda, due: Vec::new(), sent: Vec::new(), preambles: Default::default() }
+        Self { scenario, ttis, player, preambles: Default::default() }
     }
 
     fn plan(&mut self, tti: u64) -> Checked<PlannedSubframe> {
-        let carriers = vec![(Subframe::new(tti, []), Vec::new()); self.scenario.carriers().len()];
-        let mut planned = PlannedSubframe { tti, carriers, decisions: Vec::new() };
-        while self.agenda.next_tti() == Some(tti)
-            && let Some(ue) = self.agenda.take(&mut self.due)
-        {
-            planned.decisions.extend(self.scenario.ues()[ue].transmit(&self.due, &mut self.sent)?);
-            for sent in self.sent.drain(..) {
-                let (subframe, senders) = &mut planned.carriers[sent.carrier];
-                subframe.transmissions.push(sent.transmission);
-                senders.push(ue);
-            }
+        let mut planned = PlannedSubframe::silent(tti, self.scenario.carriers());
+        while let Some(ue) = self.player.take_in(tti) {
+            let decided = self.player.transmit(&self.scenario.ues()[ue])?;
+            planned.add(ue, decided, &mut self.player.sent);
         }
-        for (index, (subframe, senders)) in planned.carriers.iter_mut().enumerate() {
-            self.preambles[index].pass(&self.scenario.carriers()[index].cell, subframe, senders);
-        }
-        Ok(planned)
+        Ok(planned.with_preambles(self.scenario.carriers(), &mut self.preambles))
     }
 }
 

@@ -1,14 +1,16 @@
 //! One UE of a scenario, and what it sends in one subframe.
 
-use uplift_control::{Carrier, Events, Uplink};
+use uplift_control::{Carrier, Events, Mac, Uplink};
 use uplift_lte::{Channel, ChannelMut, Transmission};
 
 use crate::agenda::{Due, Times};
 use crate::blame::{noting_copy, place_in_ue};
 use crate::fault::{Checked, Fault, Under};
+use crate::keys::channel::Own;
 use crate::keys::dedicated::Dedicated;
 use crate::keys::scheme::Schemes;
 use crate::keys::ue::{SubframeKeys, UeCopy, UeKeys};
+use crate::player::Memory;
 use crate::span::Span;
 
 /// A UE of a [`Scenario`](crate::Scenario). Each of a table's `copies` is a UE of its own.
@@ -31,7 +33,7 @@ pub struct Ue {
 pub struct Decided {
     /// The UE, as an index into [`Scenario::ues`](crate::Scenario::ues).
     pub ue: usize,
-    /// What it had to answer.
+    /// What it had to answer. A retransmission stands here as a grant with its data.
     pub events: Events,
     /// What it sends and why: one for each of its PUCCH groups, in the order of the carriers.
     pub uplinks: Vec<Uplink>,
@@ -88,8 +90,7 @@ impl Ue {
         let build = || {
             check_has_carrier(&keys, carriers)?;
             let controlled = configured || keys.subframe.iter().any(|entry| !entry.events.is_empty());
-            let secondary = keys.secondary.as_ref().map(|group| group.group(carriers[1]));
-            let control = controlled.then(|| uplift_control::Ue::new(keys.primary.group(carriers[0]), secondary));
+            let control = controlled.then(|| keys.control(carriers));
             Ok((control.transpose()?, keys.scheme.schemes()?, span.times(&keys.subframe, &dedicated)?))
         };
         let (control, schemes, times) = build().map_err(|fault| noting_copy(place_in_ue(fault, table), &keys))?;
@@ -111,19 +112,24 @@ impl Ue {
     }
 
     /// The entries among `due`, each with its index and its turn.
-    pub(crate) fn entries<'a>(&'a self, due: &'a [Due]) -> impl Iterator<Item = (usize, &'a SubframeKeys, u64)> {
+    pub(crate) fn entries<'a>(&'a self, due: &[Due]) -> impl Iterator<Item = (usize, &'a SubframeKeys, u64)> {
         due.iter().filter_map(|due| due.entry.map(|entry| (entry, &self.keys.subframe[entry], due.turn)))
     }
 
     /// Fills `sent` with the transmissions of the one subframe in which all of `due` falls.
-    pub(crate) fn transmit(&self, due: &[Due], sent: &mut Vec<Sent>) -> Checked<Option<Decided>> {
+    pub(crate) fn transmit(&self, due: &[Due], memory: &mut Memory, sent: &mut Vec<Sent>) -> Checked<Option<Decided>> {
         sent.clear();
-        let decided = self.decide(due).map_err(|fault| self.place_decided(fault, due))?;
-        for (carrier, uplink) in decided.iter().flat_map(|decided| decided.uplinks.iter().enumerate()) {
-            for channel in uplink.channels() {
-                let gain_db =
-                    if matches!(channel, Channel::Pusch(_)) { self.granted_gain_db(due, carrier) } else { 0.0 };
-                sent.push(self.send(carrier, channel, gain_db, None));
+        memory.timing_advance = self.timing_advance(due, memory.timing_advance)?;
+        let decided = self.decide(due, &mut memory.mac).map_err(|fault| self.place_decided(fault, due))?;
+        if let Some(Decided { events, uplinks, .. }) = &decided {
+            for (carrier, uplink) in uplinks.iter().enumerate() {
+                let granted = events.grant.iter().find(|grant| usize::from(grant.cell > 0) == carrier);
+                for channel in uplink.channels() {
+                    let grant = granted.filter(|_| matches!(channel, Channel::Pusch(_)));
+                    let own = grant
+                        .map_or(Own::default(), |grant| Own { gain_db: grant.gain_db, rnti: grant.temporary_rnti });
+                    sent.push(self.send(carrier, channel, own, None));
+                }
             }
         }
         for (entry, keys, turn) in self.entries(due) {
@@ -131,34 +137,32 @@ impl Ue {
                 for channel in explicit.channels(turn, self.dedicated[carrier]) {
                     let place =
                         |fault: Fault| place_in_ue(fault.under(prefix).under_item("subframe", entry), self.table);
-                    let (channel, gain_db) = channel.map_err(place)?;
-                    sent.push(self.send(carrier, channel, gain_db, Some(entry)));
+                    let (channel, own) = channel.map_err(place)?;
+                    sent.push(self.send(carrier, channel, own, Some(entry)));
                 }
             }
+        }
+        // A preamble goes with no advance, TS 36.211 5.7.1.
+        for sent in sent.iter_mut().filter(|sent| !matches!(sent.transmission.channel, Channel::Prach(_))) {
+            sent.transmission.timing_advance = memory.timing_advance;
         }
         // The same order however the transmissions came about, so that a plan's explicit form adds up alike.
         sent.sort_by_key(|sent| (sent.carrier, sent.transmission.channel.key()));
         Ok(decided)
     }
 
-    fn decide(&self, due: &[Due]) -> Checked<Option<Decided>> {
+    fn decide(&self, due: &[Due], mac: &mut Mac) -> Checked<Option<Decided>> {
         let (Some(control), Some(&Due { tti, ue, .. })) = (&self.control, due.first()) else { return Ok(None) };
         let mut events = Events::default();
         for (entry, keys, turn) in self.entries(due) {
             keys.events.add_to(&mut events, turn, &self.dedicated).under_item("subframe", entry)?;
         }
-        let uplinks = control.decide(tti, &events)?;
+        let uplinks = mac.resolve(control, tti, &mut events)?;
         let idle = events == Events::default() && uplinks.iter().all(|uplink| *uplink == Uplink::default());
         Ok((!idle).then_some(Decided { ue, events, uplinks }))
     }
 
-    /// The `gain_db` of this subframe's grant on `carrier`, if it has one.
-    fn granted_gain_db(&self, due: &[Due], carrier: usize) -> f64 {
-        let mut grants = self.entries(due).flat_map(|(_, keys, _)| &keys.events.grant);
-        grants.find(|grant| grant.carrier() == carrier).map_or(0.0, |grant| grant.granted.gain_db)
-    }
-
-    fn send(&self, carrier: usize, mut channel: Channel, own_gain_db: f64, entry: Option<usize>) -> Sent {
+    fn send(&self, carrier: usize, mut channel: Channel, own: Own, entry: Option<usize>) -> Sent {
         match channel.view_mut() {
             ChannelMut::Pucch(pucch) => {
                 pucch.scheme = self.schemes.pucch;
@@ -167,8 +171,13 @@ impl Ue {
             ChannelMut::Pusch(pusch) => pusch.scheme = self.schemes.pusch,
             ChannelMut::Srs(_) | ChannelMut::Prach(_) => {}
         }
-        let transmission = Transmission::new(self.rnti(), channel).with_gain_db(self.gain_db() + own_gain_db);
-        Sent { carrier, transmission, own_gain_db, entry }
+        let transmission = Transmission::new(own.rnti.unwrap_or(self.rnti()), channel);
+        Sent {
+            carrier,
+            transmission: transmission.with_gain_db(self.gain_db() + own.gain_db),
+            own_gain_db: own.gain_db,
+            entry,
+        }
     }
 }
 

@@ -5,7 +5,8 @@ use uplift_lte::Invalid;
 use super::carrier::Carrier;
 use super::csi::Csi;
 use super::harq::Harq;
-use super::srs::PeriodicSrs;
+use super::srs::{AperiodicSrs, PeriodicSrs};
+use super::ul_harq::UlHarq;
 
 /// The most serving cells that a UE can have, maxServCell-r13.
 pub(crate) const MAX_CELLS: usize = 32;
@@ -22,6 +23,10 @@ pub struct Group {
     pub csi: Csi,
     /// Periodic SRS. It needs [`Carrier::srs`].
     pub srs: Option<PeriodicSrs>,
+    /// SRS on request. It needs [`Carrier::srs`].
+    pub aperiodic_srs: Option<AperiodicSrs>,
+    /// Uplink HARQ on the group's carrier.
+    pub ul_harq: UlHarq,
     /// simultaneousPUCCH-PUSCH, TS 36.213 10.1.
     pub simultaneous_pusch: bool,
 }
@@ -34,6 +39,8 @@ impl Group {
             harq: Harq::default(),
             csi: Csi::default(),
             srs: None,
+            aperiodic_srs: None,
+            ul_harq: UlHarq::default(),
             simultaneous_pusch: false,
         }
     }
@@ -54,12 +61,18 @@ impl Place {
         cell.checked_sub(self.first).filter(|&local| local < self.count)
     }
 
+    /// 0 for the primary group, and 1 for the second.
+    pub fn group(self) -> usize {
+        usize::from(self.first > 0)
+    }
+
     /// The rules name configuration keys as the primary group has them.
     pub fn rename(self, mut error: Invalid) -> Invalid {
         if self.first > 0 {
             match error.key.split_once('.') {
                 Some(("cell", _)) => error.key.insert_str(0, "secondary_"),
-                Some(("harq" | "csi" | "srs", _)) => error.key.insert_str(0, "secondary."),
+                Some(("harq" | "csi" | "srs" | "aperiodic_srs", _)) => error.key.insert_str(0, "secondary."),
+                None if ["phich", "srs_request"].contains(&&*error.key) => error.key.insert_str(0, "secondary_"),
                 _ => {}
             }
         }

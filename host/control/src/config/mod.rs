@@ -12,6 +12,7 @@ mod ports;
 pub(crate) mod schedule;
 mod srs;
 pub(crate) mod tdd;
+pub(crate) mod ul_harq;
 
 pub use carrier::{Carrier, CellSrs};
 pub use csi::{Csi, PeriodicCsi};
@@ -21,4 +22,5 @@ pub(crate) use group::{MAX_CELLS, Place};
 pub(crate) use harq::FORMAT3_BITS;
 pub use harq::{Codebook, Format4Resource, Format5Resource, Harq, HarqScheme, SecondPort, TddMode};
 pub(crate) use ports::{Ports, in_band};
-pub use srs::PeriodicSrs;
+pub use srs::{AperiodicSrs, PeriodicSrs, SrsRequest, SrsSet};
+pub use ul_harq::UlHarq;

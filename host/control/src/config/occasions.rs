@@ -5,6 +5,7 @@ use uplift_lte::{SUBFRAMES_PER_SFN_CYCLE, Srs, SubframeKind};
 use super::carrier::{Carrier, CellSrs};
 use super::group::Group;
 use super::schedule::{self, SrsSchedule};
+use super::srs::SrsSet;
 use super::tdd;
 
 /// TS 36.213 10.1.5.
@@ -28,18 +29,33 @@ fn count_twice_per_half_frame(carrier: &Carrier, tti: u64, later: usize) -> usiz
     2 * switch_points * frame + 2 * (switch_points - 1) * half + later
 }
 
-/// The SRS symbols that fall due in `tti`. The UE sounds only in SRS subframes of the cell.
+/// The periodic SRS symbols that fall due in `tti`.
 pub(crate) fn periodic_srs(group: &Group, tti: u64) -> impl Iterator<Item = Srs> {
-    let carrier = &group.carrier;
+    let configured = group.srs.zip(cell_srs_in(&group.carrier, tti));
+    configured.into_iter().flat_map(move |(own, cell)| due(&group.carrier, tti, own.index, own.symbol(cell)))
+}
+
+/// The symbol that `set` would have in `tti`, if that is one of the group's subframes for aperiodic SRS.
+pub(crate) fn aperiodic_srs(group: &Group, tti: u64, set: SrsSet) -> Option<Srs> {
+    // Tables 8.2-4 and -5 are the first rows of the periodic tables.
+    let index = group.aperiodic_srs.as_ref()?.index;
+    due(&group.carrier, tti, index, set.symbol(cell_srs_in(&group.carrier, tti)?)).next()
+}
+
+pub(crate) fn is_aperiodic_srs_subframe(group: &Group, tti: u64) -> bool {
+    aperiodic_srs(group, tti, SrsSet::default()).is_some()
+}
+
+/// `srs` in each symbol that I_SRS = `index` gives it in `tti`, which is an SRS subframe of the cell.
+fn due(carrier: &Carrier, tti: u64, index: usize, srs: Srs) -> impl Iterator<Item = Srs> {
     let two_symbols = carrier.cell.subframe_kind(tti) == SubframeKind::Special && tdd::uppts_symbols(carrier) == 2;
     // The first symbol of a two-symbol UpPTS has the k_SRS of the subframe before, TS 36.213 table 8.2-3.
     let symbols = two_symbols.then_some(true).into_iter().chain([false]);
     symbols.filter_map(move |first_uppts_symbol| {
-        let config = group.srs?;
-        let mut srs = config.symbol(cell_srs_in(carrier, tti)?);
+        let mut srs = srs;
         srs.first_uppts_symbol = first_uppts_symbol;
         let k_srs = tti - u64::from(first_uppts_symbol);
-        match schedule::srs(config.index, carrier.cell.tdd.is_some())? {
+        match schedule::srs(index, carrier.cell.tdd.is_some())? {
             SrsSchedule::Every(every) => srs.period = every.is_due(k_srs).then_some(every.period)?,
             SrsSchedule::TwicePerHalfFrame(offsets) => {
                 let later = offsets.iter().position(|&offset| k_srs % 5 == offset as u64)?;

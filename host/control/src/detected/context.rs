@@ -1,10 +1,10 @@
 //! One PUCCH group in one subframe: what every rule reads.
 
-use uplift_lte::{Cell, Invalid, SubframeKind};
+use uplift_lte::{Cell, Invalid, Srs, SubframeKind};
 
 use super::events::Events;
 use super::window::Window;
-use crate::config::{Group, Harq, Place};
+use crate::config::{Group, Harq, Place, SrsRequest, SrsSet, occasions};
 
 pub(crate) struct Context<'a> {
     pub group: &'a Group,
@@ -16,6 +16,10 @@ pub(crate) struct Context<'a> {
     pub window: Window,
     /// `None` outside an SR occasion.
     pub sr: Option<bool>,
+    /// The aperiodic SRS that was asked for.
+    pub requested_srs: Option<Srs>,
+    /// Whether the subframe has a grant for Msg3.
+    pub has_msg3: bool,
 }
 
 impl<'a> Context<'a> {
@@ -27,7 +31,10 @@ impl<'a> Context<'a> {
             check_uplink_subframe(cell, tti)?;
         }
         let window = Window::new(group, place, tti, &events.downlink)?;
-        Ok(Self { group, harq: &group.harq, cell, place, tti, window, sr })
+        let request = events.srs_request[place.group()];
+        let requested_srs = request.map(|request| requested_srs(group, tti, request)).transpose()?;
+        let has_msg3 = events.grant.iter().any(|grant| grant.random_access && place.local(grant.cell).is_some());
+        Ok(Self { group, harq: &group.harq, cell, place, tti, window, sr, requested_srs, has_msg3 })
     }
 
     pub fn is_tdd(&self) -> bool {
@@ -54,7 +61,21 @@ impl<'a> Context<'a> {
     }
 }
 
-fn check_uplink_subframe(cell: &Cell, tti: u64) -> Result<(), Invalid> {
+/// The parameters that `request` selects.
+pub(crate) fn requested_set(group: &Group, request: SrsRequest) -> Result<SrsSet, Invalid> {
+    group.aperiodic_srs.as_ref().and_then(|srs| srs.set(request)).ok_or_else(|| {
+        Invalid::illegal("srs_request", request.name(), "a DCI format for which aperiodic_srs has a set of parameters")
+    })
+}
+
+fn requested_srs(group: &Group, tti: u64, request: SrsRequest) -> Result<Srs, Invalid> {
+    occasions::aperiodic_srs(group, tti, requested_set(group, request)?).ok_or_else(|| {
+        let allowed = "a request only in the subframes of aperiodic_srs.index; a Mac holds it until then";
+        Invalid::illegal("srs_request", request.name(), allowed)
+    })
+}
+
+pub(crate) fn check_uplink_subframe(cell: &Cell, tti: u64) -> Result<(), Invalid> {
     let kind = match cell.subframe_kind(tti) {
         SubframeKind::Uplink => return Ok(()),
         SubframeKind::Special => "special",

@@ -2,6 +2,8 @@
 
 use uplift_lte::{Bits, Pusch};
 
+use crate::config::SrsRequest;
+
 /// What a HARQ-ACK is owed for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -80,17 +82,37 @@ pub struct Grant {
     /// The serving cell: the first of a PUCCH group.
     pub cell: usize,
     /// What is granted. CQI or RI bits in it are an aperiodic report. The UE fills in HARQ-ACK, periodic CSI,
-    /// N_bundled and `shortened`.
+    /// N_bundled and `shortened`. For a [`Mac`](crate::Mac), a block with MCS 29 to 31 and no data asks for the block
+    /// that the subframe's HARQ process holds.
     pub pusch: Pusch,
     /// V_DAI^UL or W_DAI^UL of the DCI, TS 36.213 7.3.2.1: 1 to 4, in TDD configurations 1 to 6. There `None` is a
     /// PUSCH without a DCI: semi-persistent, or a non-adaptive retransmission.
     pub dai: Option<usize>,
+    /// Whether this is Msg3: the grant of a random access response, or a retransmission of its block.
+    pub random_access: bool,
+    /// The Temporary C-RNTI that scrambles Msg3, if it is not the UE's C-RNTI. No decision reads it; it stays with the
+    /// block for its retransmissions.
+    pub temporary_rnti: Option<u16>,
+    /// The gain of this PUSCH over the UE's, in dB. It too only stays with the block.
+    pub gain_db: f64,
+}
+
+/// What the PHICH said about the last transmission of a HARQ process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phich {
+    /// Every block arrived.
+    Ack,
+    /// No block arrived.
+    Nack,
+    /// Of two blocks, the one with this index did not arrive.
+    NackOne(usize),
 }
 
 impl Grant {
     /// A grant on the primary cell.
     pub const fn new(pusch: Pusch) -> Self {
-        Self { cell: 0, pusch, dai: None }
+        Self { cell: 0, pusch, dai: None, random_access: false, temporary_rnti: None, gain_db: 0.0 }
     }
 }
 
@@ -106,6 +128,12 @@ pub struct Events {
     pub csi: Vec<CsiReport>,
     /// At most one grant for each PUCCH group.
     pub grant: Vec<Grant>,
+    /// For each PUCCH group, the PHICH of the HARQ process whose turn this subframe is. None counts as an ACK. It needs
+    /// a [`Mac`](crate::Mac).
+    pub phich: [Option<Phich>; 2],
+    /// For each PUCCH group, a request for aperiodic SRS that came four subframes ago or earlier. A
+    /// [`Mac`](crate::Mac) holds it until its subframe; [`Ue::decide`](crate::Ue::decide) takes it only there.
+    pub srs_request: [Option<SrsRequest>; 2],
 }
 
 impl CsiReport {

@@ -1,6 +1,8 @@
 //! The grant that a PUCCH group has in a subframe.
 
-use uplift_lte::{Invalid, Pusch};
+use std::fmt::Display;
+
+use uplift_lte::{Invalid, McsTable, Pusch};
 
 use super::context::Context;
 use super::events::{Events, Grant};
@@ -34,5 +36,30 @@ fn check_grant(cx: &Context, grant: &Grant) -> Result<(), Invalid> {
         }
         (dai, _) => Invalid::check_range("dai", dai.unwrap_or(1), 1..=4)?,
     }
-    grant.pusch.validate(cx.cell).map_err(|error| error.relative_to("pusch"))
+    grant.pusch.validate(cx.cell).map_err(|error| error.relative_to("pusch"))?;
+    match grant.temporary_rnti {
+        _ if grant.random_access => check_msg3(grant),
+        Some(rnti) => Err(Invalid::illegal("temporary_rnti", rnti, "no value without random_access = true")),
+        None => Ok(()),
+    }
+}
+
+/// The grant of a random access response has 20 bits, and so lacks most fields of a DCI. TS 36.213 6.2.
+fn check_msg3(Grant { pusch, dai, .. }: &Grant) -> Result<(), Invalid> {
+    let refuse = |key: &str, value: &dyn Display, allowed: &str| {
+        Err(Invalid::illegal(key, value, format_args!("{allowed} for Msg3, TS 36.213 6.2")))
+    };
+    let is_first = pusch.tx_number == 0;
+    match (&pusch.tb[..], dai) {
+        _ if pusch.ports > 1 => refuse("ports", &pusch.ports, "1"),
+        _ if pusch.mcs_table == McsTable::Qam256 => refuse("mcs_table", &"256QAM", "table 8.6.1-1"),
+        ([], _) => refuse("tb", &"[]", "one transport block"),
+        // A retransmission is granted by a DCI, which has all the fields.
+        _ if !is_first => Ok(()),
+        ([block], _) if block.mcs > 15 => refuse("tb[0].mcs", &block.mcs, "0 to 15"),
+        _ if pusch.second_cluster.is_some() => refuse("prbs", &"two clusters", "one cluster"),
+        _ if pusch.cyclic_shift > 0 => refuse("cyclic_shift", &pusch.cyclic_shift, "0"),
+        (_, Some(dai)) => refuse("dai", dai, "no value"),
+        _ => Ok(()),
+    }
 }

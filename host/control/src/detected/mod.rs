@@ -5,8 +5,8 @@ mod events;
 mod grant;
 mod window;
 
-pub(crate) use context::Context;
-pub use events::{Assignment, AssignmentKind, CsiReport, Events, Grant};
+pub(crate) use context::{Context, check_uplink_subframe, requested_set};
+pub use events::{Assignment, AssignmentKind, CsiReport, Events, Grant, Phich};
 pub(crate) use grant::grant_of;
 pub use window::dai_value;
 pub(crate) use window::{Detected, unwrap_dai};

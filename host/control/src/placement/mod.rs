@@ -11,7 +11,7 @@ mod sounding;
 mod uplink;
 
 use uplift_lte::Invalid;
-pub use uplink::{Payload, Uplink};
+pub use uplink::{Attempt, Cause, Payload, Uplink};
 
 use crate::content::csi;
 use crate::decision::Log;

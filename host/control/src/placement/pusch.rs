@@ -1,6 +1,6 @@
 //! How the UCI divides between PUCCH and PUSCH in a subframe with a grant. TS 36.213 7.2 and 10.1.
 
-use uplift_lte::{Invalid, Pucch, PucchFormat, Pusch};
+use uplift_lte::{Invalid, Pucch, PucchFormat, Pusch, VirtualId};
 
 use super::pucch;
 use super::uplink::Sent;
@@ -21,8 +21,18 @@ pub(crate) fn share_uci(
 ) -> Result<(Option<Sent>, Option<Pusch>), Invalid> {
     let mut pusch = grant.pusch.clone();
     let reports = unless_aperiodic(&pusch, reports, log);
+    let reports = unless_bundled(cx, &pusch, reports, log);
+    if cx.has_msg3 {
+        forget_dedicated(&mut pusch, log);
+    }
     if cx.group.simultaneous_pusch {
         return Ok((beside_pusch(cx, &mut pusch, reports, log)?, Some(pusch)));
+    }
+    if cx.has_msg3 {
+        if !(cx.window.is_empty() && reports.is_empty()) || cx.positive_sr() {
+            log.note(CLAUSE, "HARQ-ACK, SR and periodic CSI are dropped: Msg3 takes none, and leaves no PUCCH.");
+        }
+        return Ok((None, Some(pusch)));
     }
     if cx.positive_sr() && pusch.tb.is_empty() {
         log.note("TS 36.213 7.2.1", "The PUSCH is dropped: it has only aperiodic CSI, and the SR is positive.");
@@ -50,6 +60,20 @@ fn unless_aperiodic<'a>(pusch: &Pusch, reports: &'a [Report], log: &mut Log) -> 
     &[]
 }
 
+fn unless_bundled<'a>(cx: &Context, pusch: &Pusch, reports: &'a [Report], log: &mut Log) -> &'a [Report] {
+    if reports.is_empty() || pusch.tb.is_empty() || !cx.group.ul_harq.tti_bundling || cx.has_msg3 {
+        return reports;
+    }
+    log.note(csi::CLAUSE, "Periodic CSI is dropped: it meets a subframe of a TTI bundle.");
+    &[]
+}
+
+/// The base station receives Msg3 before it knows who sent it, so the DMRS cannot depend on the UE's configuration.
+fn forget_dedicated(pusch: &mut Pusch, log: &mut Log) {
+    (pusch.virtual_id, pusch.disable_sequence_group_hopping, pusch.dmrs_occ) = (VirtualId::default(), false, false);
+    log.note("TS 36.211 5.5.1", "This is Msg3, so its DMRS follows the cell and not the UE's own configuration.");
+}
+
 fn is_format45(sent: &Sent) -> bool {
     matches!(sent.pucch.format, PucchFormat::F4 | PucchFormat::F5)
 }
@@ -72,7 +96,9 @@ fn beside_pusch(cx: &Context, pusch: &mut Pusch, reports: &[Report], log: &mut L
         log.note(CLAUSE, "Simultaneous PUCCH and PUSCH is configured, so this PUCCH is sent beside the PUSCH.");
         note_overlap(cx, &sent.pucch, pusch, log);
     }
-    if !stay {
+    if !stay && cx.has_msg3 {
+        reports.iter().for_each(|report| log.note(CLAUSE, format!("The {report} is dropped: Msg3 takes none.")));
+    } else if !stay {
         move_reports(pusch, csi::highest_priority(reports, log), log);
     }
     Ok(sent)

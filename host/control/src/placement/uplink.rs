@@ -18,6 +18,32 @@ pub struct Payload {
     pub csi: usize,
 }
 
+/// Where a PUSCH stands in the life of its transport block, TS 36.321 5.4.2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// The HARQ process. Without bundling, the processes take the uplink subframes in turn from `tti` 0.
+    pub process: usize,
+    /// How often the block has been sent, this time included.
+    pub number: usize,
+    /// Why it is sent.
+    pub cause: Cause,
+}
+
+/// Why a transport block is sent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// A grant for new data.
+    New,
+    /// A grant with MCS 29 to 31.
+    Adaptive,
+    /// A NACK.
+    NonAdaptive,
+    /// It is the second, third or fourth subframe of a TTI bundle.
+    Bundle,
+}
+
 /// What the UE sends on one carrier in one subframe.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -28,6 +54,8 @@ pub struct Uplink {
     pub payload: Payload,
     /// The granted PUSCH, with the UCI that moved onto it.
     pub pusch: Option<Pusch>,
+    /// The HARQ process and attempt of `pusch`, if it has data and a [`Mac`](crate::Mac) decided.
+    pub attempt: Option<Attempt>,
     /// The sounding symbol; two if the UE has both symbols of an UpPTS.
     pub srs: Vec<Srs>,
     /// The reasons, in the order in which they applied.

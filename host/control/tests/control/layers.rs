@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up.
-const LAYERS: [&str; 7] = ["config", "decision", "detected", "content", "placement", "ue", "station"];
+const LAYERS: [&str; 8] = ["config", "decision", "detected", "content", "placement", "ue", "station", "mac"];
 
 fn sources(path: &Path) -> Vec<String> {
     match fs::read_dir(path) {

@@ -6,6 +6,7 @@ mod collisions;
 mod fdd;
 mod groups;
 mod layers;
+mod mac;
 mod notes;
 mod on_pusch;
 mod periodic;

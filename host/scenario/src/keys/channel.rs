@@ -39,16 +39,27 @@ table! {
     }
 }
 
+/// What a transmission has of its own, and not from its UE.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Own {
+    pub gain_db: f64,
+    pub rnti: Option<u16>,
+}
+
 impl ExplicitKeys {
-    /// What is sent in the entry's repetition number `turn`, each channel with its own gain in dB.
-    pub fn channels(&self, turn: u64, dedicated: Dedicated) -> impl Iterator<Item = Checked<(Channel, f64)>> {
-        let pucch = self.pucch.iter().map(move |keys| Ok((keys.pucch(turn).under("pucch")?.into(), keys.gain_db)));
+    /// What is sent in the entry's repetition number `turn`.
+    pub fn channels(&self, turn: u64, dedicated: Dedicated) -> impl Iterator<Item = Checked<(Channel, Own)>> {
+        let at = |gain_db| Own { gain_db, rnti: None };
+        let pucch = self.pucch.iter().map(move |keys| Ok((keys.pucch(turn).under("pucch")?.into(), at(keys.gain_db))));
         let pusch = self
             .pusch
             .iter()
-            .map(move |keys| Ok((keys.pusch(turn, dedicated).under("pusch")?.into(), keys.granted.gain_db)));
-        let prach = self.prach.iter().map(|keys| Ok((keys.prach().into(), keys.gain_db)));
-        pucch.chain(pusch).chain(prach).chain(self.srs.iter().map(|keys| Ok((keys.srs().into(), keys.gain_db))))
+            .map(move |keys| Ok((keys.pusch(turn, dedicated).under("pusch")?.into(), keys.granted.own())));
+        let prach = self.prach.iter().map(move |keys| Ok((keys.prach().into(), at(keys.gain_db))));
+        pucch
+            .chain(pusch)
+            .chain(prach)
+            .chain(self.srs.iter().map(move |keys| Ok((keys.srs().into(), at(keys.gain_db)))))
     }
 
     pub fn payloads<'a>(&'a self, prefix: &str, dedicated: Dedicated, all: &mut Payloads<'a>) {

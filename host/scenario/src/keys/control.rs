@@ -1,11 +1,11 @@
 //! The keys that describe a UE as RRC would.
 
 use uplift_control::{
-    Carrier, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme, PeriodicCsi, PeriodicSrs,
-    SecondPort, TddMode,
+    AperiodicSrs, Carrier, Codebook, Csi, Format4Resource, Format5Resource, Group, Harq, HarqScheme, PeriodicCsi,
+    PeriodicSrs, SecondPort, SrsSet, TddMode, UlHarq,
 };
 
-use super::channel::{Format4Width, SoundingKeys};
+use super::channel::{Combs, Format4Width, Ports, SoundingKeys};
 use super::number::{Index, Int, Number};
 use super::payload::FixedBits;
 use super::table::{List, OneOrTwo, table};
@@ -22,6 +22,8 @@ table! {
         csi: CsiKeys = "{}",
         /// Periodic SRS. The carrier needs its `srs` table.
         srs: Option<PeriodicSrsKeys>,
+        /// SRS on request. The carrier needs its `srs` table.
+        aperiodic_srs: Option<AperiodicSrsKeys>,
         /// simultaneousPUCCH-PUSCH.
         simultaneous_pusch: bool = "false",
     }
@@ -177,9 +179,84 @@ table! {
     }
 }
 
+table! {
+    /// The SRS that a DCI can ask for.
+    AperiodicSrsKeys {
+        /// I_SRS, which gives the subframes in which it can be sent.
+        index: Int<0, 24>,
+        /// What DCI format 0 asks for.
+        format0: Option<SrsSetKeys>,
+        /// What DCI formats 1A, 2B, 2C and 2D ask for.
+        format1a: Option<SrsSetKeys>,
+        /// The up to three sets that DCI format 4 picks from.
+        format4: List<SrsSetKeys>,
+    }
+}
+
+table! {
+    /// Where an aperiodic SRS lies. It does not hop.
+    SrsSetKeys {
+        /// B_SRS, the level in the tree of bandwidths.
+        bandwidth: Int<0, 3> = "0",
+        /// n_RRC, the frequency position.
+        position: Int<0, 23> = "0",
+        /// K_TC, the number of combs.
+        combs: Combs = "2",
+        /// The transmission comb: less than `combs`.
+        comb: Int<0, 3> = "0",
+        /// The cyclic shift: up to 7, or up to 11 with four combs.
+        cyclic_shift: Int<0, 11> = "0",
+        /// The antenna ports.
+        ports: Ports = "1",
+    }
+}
+
+table! {
+    /// Uplink HARQ.
+    UlHarqKeys {
+        /// How many turns a block has, used or not. Each subframe of a bundle counts.
+        max_transmissions: Int<1, 28> = "5",
+        /// The same for Msg3.
+        max_msg3_transmissions: Int<1, 8> = "4",
+        /// Sends each block in four uplink subframes in a row, with QPSK.
+        tti_bundling: bool = "false",
+    }
+}
+
+impl UlHarqKeys {
+    fn ul_harq(&self) -> UlHarq {
+        let mut harq = UlHarq::default();
+        harq.max_transmissions = self.max_transmissions;
+        harq.max_msg3_transmissions = self.max_msg3_transmissions;
+        harq.tti_bundling = self.tti_bundling;
+        harq
+    }
+}
+
+impl AperiodicSrsKeys {
+    fn srs(&self) -> AperiodicSrs {
+        let mut srs = AperiodicSrs::new(self.index);
+        srs.format0 = self.format0.as_ref().map(SrsSetKeys::set);
+        srs.format1a = self.format1a.as_ref().map(SrsSetKeys::set);
+        srs.format4 = self.format4.iter().map(SrsSetKeys::set).collect();
+        srs
+    }
+}
+
+impl SrsSetKeys {
+    fn set(&self) -> SrsSet {
+        let mut set = SrsSet::default();
+        (set.bandwidth, set.position, set.ports) = (self.bandwidth, self.position, self.ports);
+        (set.combs, set.comb, set.cyclic_shift) = (self.combs, self.comb, self.cyclic_shift);
+        set
+    }
+}
+
 impl GroupKeys {
-    pub fn group(&self, carrier: Carrier) -> Group {
+    pub fn group(&self, carrier: Carrier, ul_harq: &UlHarqKeys) -> Group {
         let mut group = Group::new(carrier);
+        group.ul_harq = ul_harq.ul_harq();
+        group.aperiodic_srs = self.aperiodic_srs.as_ref().map(AperiodicSrsKeys::srs);
         group.harq = self.harq.harq();
         group.csi = self.csi.csi();
         group.srs = self.srs.as_ref().map(PeriodicSrsKeys::srs);

@@ -37,7 +37,7 @@ pub(crate) struct Dedicated {
     /// The width of the band, which a RIV and the hopping bits depend on.
     pub n_rb: usize,
     pub virtual_id: VirtualId,
-    mcs_table: McsTable,
+    pub mcs_table: McsTable,
     /// The table if `enable_256qam` is left aside.
     basic_mcs_table: McsTable,
     disable_sequence_group_hopping: bool,
@@ -79,9 +79,9 @@ impl Dedicated {
         pusch.disable_sequence_group_hopping = self.disable_sequence_group_hopping;
     }
 
-    /// Whether `pusch` has all that [`Dedicated::apply_to`] gives it.
-    pub fn is_applied_to(self, pusch: &Pusch) -> bool {
-        (pusch.mcs_table, pusch.virtual_id, pusch.disable_sequence_group_hopping)
-            == (self.mcs_table, self.virtual_id, self.disable_sequence_group_hopping)
+    /// Whether the DMRS of `pusch` is as [`Dedicated::apply_to`] makes it.
+    pub fn has_identities_of(self, pusch: &Pusch) -> bool {
+        (pusch.virtual_id, pusch.disable_sequence_group_hopping)
+            == (self.virtual_id, self.disable_sequence_group_hopping)
     }
 }

@@ -1,6 +1,6 @@
 //! The keys of what happens to a UE, from which its control plane decides what to send.
 
-use uplift_control::{Assignment, AssignmentKind, CsiReport, Events, Grant};
+use uplift_control::{Assignment, AssignmentKind, CsiReport, Events, Grant, Phich, SrsRequest};
 use uplift_lte::Bits;
 
 use super::control::ReportIdKeys;
@@ -8,11 +8,18 @@ use super::dedicated::Dedicated;
 use super::number::{Index, Int};
 use super::payload::{BitString, Payloads};
 use super::pusch::GrantedKeys;
-use super::table::{List, table};
-use super::word::{Name, named};
-use crate::fault::{Checked, Fault, Under};
+use super::table::{List, OneOrTwo, table};
+use super::ue::TimingAdvance;
+use super::word::{Name, Named, named};
+use crate::fault::{Checked, Fault, Under, refuse_if_given};
 
-named!(NAMES: AssignmentKind);
+named!(NAMES: AssignmentKind, SrsRequest);
+
+impl Named for Phich {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("ack", Self::Ack), ("nack", Self::Nack)]
+    }
+}
 
 table! {
     /// What falls due in one uplink subframe.
@@ -25,6 +32,15 @@ table! {
         csi: List<CsiContentKeys>,
         /// Uplink grants for this subframe, at most one for each PUCCH group.
         grant: List<GrantKeys>,
+        /// The answer to the block that would be sent again in this subframe, or one for each of two blocks. Leaving it
+        /// out is an ACK.
+        phich: Option<OneOrTwo<Name<Phich>>>,
+        /// The DCI that asked for aperiodic SRS four subframes ago. The UE sounds in the first subframe that it can.
+        srs_request: Option<Name<SrsRequest>>,
+        /// As `phich`, for the second PUCCH group.
+        secondary_phich: Option<OneOrTwo<Name<Phich>>>,
+        /// As `srs_request`, for the second PUCCH group.
+        secondary_srs_request: Option<Name<SrsRequest>>,
     }
 }
 
@@ -66,13 +82,17 @@ table! {
         cell: Int<0, 31> = "0",
         /// TDD: the DCI's uplink DAI.
         dai: Option<Int<1, 4>>,
+        /// With `random_access`: the timing advance of the response, which holds from Msg3 on.
+        timing_advance: Option<TimingAdvance>,
         ..granted: GrantedKeys,
     }
 }
 
 impl EventKeys {
     pub fn is_empty(&self) -> bool {
-        self.downlink.is_empty() && self.sr.is_none() && self.csi.is_empty() && self.grant.is_empty()
+        let has_lists = !(self.downlink.is_empty() && self.csi.is_empty() && self.grant.is_empty());
+        let has_phich = self.phich.or(self.secondary_phich).is_some();
+        !(has_lists || has_phich || self.sr.is_some() || self.srs_request.or(self.secondary_srs_request).is_some())
     }
 
     /// How many items this entry adds to the list `key` of [`Events`].
@@ -82,16 +102,21 @@ impl EventKeys {
             "sr" => self.sr.iter().len(),
             "csi" => self.csi.len(),
             "grant" => self.grant.len(),
+            "phich" => self.phich.iter().len(),
+            "srs_request" => self.srs_request.iter().len(),
+            "secondary_phich" => self.secondary_phich.iter().len(),
+            "secondary_srs_request" => self.secondary_srs_request.iter().len(),
             _ => 0,
         }
     }
 
     /// Adds the events of the entry's repetition number `turn`.
     pub fn add_to(&self, events: &mut Events, turn: u64, dedicated: &[Dedicated; 2]) -> Checked<()> {
-        if self.sr.is_some() && events.sr.is_some() {
-            return Err(Fault::at("sr", "another entry gives `sr` for the same subframe"));
-        }
-        events.sr = events.sr.or(self.sr);
+        set_once(&mut events.sr, self.sr, "sr")?;
+        set_once(&mut events.phich[0], self.phich.map(of_all_blocks), "phich")?;
+        set_once(&mut events.phich[1], self.secondary_phich.map(of_all_blocks), "secondary_phich")?;
+        set_once(&mut events.srs_request[0], self.srs_request, "srs_request")?;
+        set_once(&mut events.srs_request[1], self.secondary_srs_request, "secondary_srs_request")?;
         for (index, keys) in self.downlink.iter().enumerate() {
             events.downlink.push(keys.assignment(turn).under_item("downlink", index)?);
         }
@@ -102,10 +127,7 @@ impl EventKeys {
             events.csi.push(report);
         }
         for (index, keys) in self.grant.iter().enumerate() {
-            let mut grant = Grant::new(keys.granted.pusch(turn, dedicated[keys.carrier()]).under_item("grant", index)?);
-            grant.cell = keys.cell;
-            grant.dai = keys.dai;
-            events.grant.push(grant);
+            events.grant.push(keys.grant(turn, dedicated).under_item("grant", index)?);
         }
         Ok(())
     }
@@ -118,12 +140,40 @@ impl EventKeys {
             all.add(format_args!("csi[{index}].bits"), Some(&keys.bits));
         }
         for (index, keys) in self.grant.iter().enumerate() {
-            keys.granted.payloads(format_args!("grant[{index}]"), dedicated[keys.carrier()], all);
+            keys.granted.payloads(format_args!("grant[{index}]"), keys.dedicated(dedicated), all);
         }
     }
 }
 
+fn set_once<T>(event: &mut Option<T>, value: Option<T>, key: &str) -> Checked<()> {
+    match (&event, value) {
+        (Some(_), Some(_)) => return Err(Fault::at(key, format!("another entry gives `{key}` for the same subframe"))),
+        (None, value) => *event = value,
+        (Some(_), None) => {}
+    }
+    Ok(())
+}
+
+fn of_all_blocks((first, second): (Phich, Option<Phich>)) -> Phich {
+    if second.is_none_or(|second| second == first) { first } else { Phich::NackOne(usize::from(first == Phich::Ack)) }
+}
+
 impl GrantKeys {
+    fn dedicated(&self, of_ue: &[Dedicated; 2]) -> Dedicated {
+        self.granted.dedicated(of_ue[self.carrier()])
+    }
+
+    fn grant(&self, turn: u64, dedicated: &[Dedicated; 2]) -> Checked<Grant> {
+        if !self.granted.random_access {
+            let why = "only the grant of a random access response has one; give it to the subframe";
+            refuse_if_given(&self.timing_advance, "timing_advance", why)?;
+        }
+        let (mut grant, own) = (Grant::new(self.granted.pusch(turn, self.dedicated(dedicated))?), self.granted.own());
+        (grant.cell, grant.dai, grant.random_access) = (self.cell, self.dai, self.granted.random_access);
+        (grant.gain_db, grant.temporary_rnti) = (own.gain_db, own.rnti);
+        Ok(grant)
+    }
+
     /// 0 for the primary cell's carrier and 1 for the other, since only the first cell of a group has an uplink.
     pub fn carrier(&self) -> usize {
         usize::from(self.cell > 0)

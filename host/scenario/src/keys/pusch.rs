@@ -3,16 +3,26 @@
 use std::fmt::Display;
 
 use serde_json::{Value as Json, json};
-use uplift_lte::{Cluster, Hopping, InitialGrant, Pusch, TransportBlock};
+use uplift_lte::{Cluster, Hopping, InitialGrant, McsTable, Pusch, TransportBlock};
 
-use super::channel::{Gain, Ports};
+use super::channel::{Gain, Own, Ports};
 use super::dedicated::Dedicated;
 use super::frc::Frc;
 use super::number::{Index, Int};
 use super::payload::{BitString, Data, FixedBits, Payloads, Source, draw};
 use super::table::{Context, Definitions, Kind, List, OneOrTwo, table};
+use super::word::{Name, Named};
 use crate::fault::{Checked, Fault, Under, refuse_if_given};
 use crate::syntax::{Node, Value};
+
+/// The last I_MCS that sizes a block. Those above ask for a retransmission.
+const LAST_SIZING_MCS: usize = 28;
+
+impl Named for McsTable {
+    fn choices() -> Vec<(&'static str, Self)> {
+        vec![("16qam", Self::Qam16), ("64qam", Self::Qam64), ("256qam", Self::Qam256)]
+    }
+}
 
 /// `[first, count]`.
 struct Prbs;
@@ -94,6 +104,11 @@ table! {
         beta_cqi: Int<2, 15> = "6",
         /// Without a transport block: the length of the CQI at rank 1, if it is not that of `cqi`.
         cqi_rank1_bits: Option<Index>,
+        /// Makes it Msg3, which goes without the UE's `enable_256qam`, `virtual_id` and `disable_sequence_group_hopping`.
+        /// As a grant it is that of a random access response, and takes no HARQ-ACK, periodic CSI or SRS.
+        random_access: bool = "false",
+        /// The Temporary C-RNTI that scrambles Msg3, if it is not the UE's `rnti`.
+        temporary_rnti: Option<Int<1, 65_535>>,
         /// Added to the UE's gain for this transmission.
         gain_db: Gain = "0",
     }
@@ -102,12 +117,13 @@ table! {
 table! {
     /// A transport block.
     BlockKeys {
-        /// I_MCS of TS 36.213 table 8.6.1-1, or of table 8.6.1-3 for a UE with `enable_256qam`.
-        mcs: Int<0, 28>,
+        /// I_MCS of TS 36.213 table 8.6.1-1, or of table 8.6.1-3 for a UE with `enable_256qam`. In a grant, 29 to 31 ask for
+        /// the block that the HARQ process holds, and take no other key.
+        mcs: Int<0, 31>,
         /// The redundancy version.
         rv: Int<0, 3> = "0",
-        /// The block without its CRC: hex of exactly its size, or a stream.
-        data: Data,
+        /// The block without its CRC: hex of exactly its size, or a stream. MCS 0 to 28 need it.
+        data: Option<Data>,
         /// For a retransmission: the grant of the first transmission, which sizes the block and its UCI.
         initial: Option<InitialKeys>,
     }
@@ -138,8 +154,8 @@ table! {
         shortened: bool = "false",
         /// CURRENT_TX_NB, how often the block has been sent before. Only hopping reads it.
         tx_number: Int<0, 255> = "0",
-        /// Sends it as Msg3 is sent: without the UE's `enable_256qam`, `virtual_id` and `disable_sequence_group_hopping`.
-        random_access: bool = "false",
+        /// The table that its MCS is read by, named after its highest modulation. Without it, the UE's.
+        mcs_table: Option<Name<McsTable>>,
         ..granted: GrantedKeys,
     }
 }
@@ -147,10 +163,16 @@ table! {
 impl PuschKeys {
     /// As much of the UE's configuration as applies to this PUSCH.
     pub fn dedicated(&self, of_ue: Dedicated) -> Dedicated {
-        if self.random_access { of_ue.for_random_access() } else { of_ue }
+        let mut dedicated = self.granted.dedicated(of_ue);
+        dedicated.mcs_table = self.mcs_table.unwrap_or(dedicated.mcs_table);
+        dedicated
     }
 
     pub fn pusch(&self, turn: u64, dedicated: Dedicated) -> Checked<Pusch> {
+        if let Some(index) = self.granted.tb.iter().position(|block| block.mcs > LAST_SIZING_MCS) {
+            let message = "expected 0 to 28: a `pusch` is sent as written, and only a `grant` recalls a block";
+            return Err(Fault::at("mcs", message).under_item("tb", index));
+        }
         let mut pusch = self.granted.pusch(turn, self.dedicated(dedicated))?;
         pusch.tx_number = self.tx_number;
         pusch.uci.ack = draw(&self.ack, turn)?;
@@ -161,11 +183,25 @@ impl PuschKeys {
 }
 
 impl GrantedKeys {
+    /// As much of the UE's configuration as applies to what is granted.
+    pub fn dedicated(&self, of_ue: Dedicated) -> Dedicated {
+        if self.random_access { of_ue.for_random_access() } else { of_ue }
+    }
+
+    pub fn own(&self) -> Own {
+        Own { gain_db: self.gain_db, rnti: self.temporary_rnti.map(|rnti| rnti as u16) }
+    }
+
     pub fn pusch(&self, turn: u64, dedicated: Dedicated) -> Checked<Pusch> {
+        if !self.random_access {
+            refuse_if_given(&self.temporary_rnti, "temporary_rnti", "only Msg3 has one, with `random_access = true`")?;
+        }
+        self.tb.iter().enumerate().try_for_each(|(index, block)| block.check().under_item("tb", index))?;
         let mut pusch = self.without_payloads(dedicated)?;
         pusch.uci.ri = draw(&self.ri, turn)?;
         pusch.uci.cqi = draw(&self.cqi, turn)?;
-        for (index, source) in self.sources().take(pusch.tb.len()).enumerate() {
+        let blocks = pusch.tb.len();
+        for (index, source) in self.sources().filter(|(index, _)| *index < blocks) {
             pusch.tb[index].data = source.bits(turn, block_size(&pusch, index))?.as_bytes().into();
         }
         Ok(pusch)
@@ -176,14 +212,16 @@ impl GrantedKeys {
         all.add(format_args!("{path}.cqi"), self.cqi.as_ref());
         // An allocation that is refused sizes no block. The refusal is reported when the PUSCH is made.
         let Ok(pusch) = self.without_payloads(dedicated) else { return };
-        for (index, source) in self.sources().take(pusch.tb.len()).enumerate() {
+        let blocks = pusch.tb.len();
+        for (index, source) in self.sources().filter(|(index, _)| *index < blocks) {
             all.add_data(format_args!("{path}.tb[{index}].data"), source, block_size(&pusch, index));
         }
     }
 
-    /// Where the data of each transport block comes from.
-    fn sources(&self) -> impl Iterator<Item = &Source> {
-        self.tb.iter().map(|keys| &keys.data).chain(self.frc.iter().flat_map(|frc| &frc.data))
+    /// The index of each transport block that has data, and where that comes from.
+    fn sources(&self) -> impl Iterator<Item = (usize, &Source)> {
+        let given = self.tb.iter().enumerate().filter_map(|(index, keys)| Some((index, keys.data.as_ref()?)));
+        given.chain(self.frc.iter().flat_map(|frc| frc.data.iter().enumerate()))
     }
 
     fn clusters(&self, n_rb: usize) -> Checked<(Cluster, Option<Cluster>)> {
@@ -226,6 +264,17 @@ fn block_size(pusch: &Pusch, index: usize) -> usize {
 }
 
 impl BlockKeys {
+    fn check(&self) -> Checked<()> {
+        if self.mcs <= LAST_SIZING_MCS {
+            let missing = || Fault::at("data", format!("missing; expected {}", Data::allowed()));
+            return self.data.as_ref().map(drop).ok_or_else(missing);
+        }
+        let why = "MCS 29 to 31 send the block that the HARQ process holds, with redundancy version 1 to 3";
+        refuse_if_given(&self.data, "data", why)?;
+        refuse_if_given(&self.initial, "initial", why)?;
+        refuse_if_given(&(self.rv > 0).then_some(()), "rv", why)
+    }
+
     fn empty_block(&self) -> TransportBlock {
         let mut block = TransportBlock::new(self.mcs, []);
         block.rv = self.rv;

@@ -24,7 +24,9 @@ fn schema() -> Json {
     }
     schema["properties"]["$schema"] = json!({ "type": "string", "description": "Where an editor finds this schema." });
     schema["$defs"] = definitions.into();
-    for outside_ue in ["", "/$defs/Run", "/$defs/Cell", "/$defs/CellPucch", "/$defs/CellSrs"] {
+    for outside_ue in
+        ["", "/$defs/Run", "/$defs/Cell", "/$defs/CellPucch", "/$defs/CellPusch", "/$defs/CellSrs", "/$defs/CellPrach"]
+    {
         let keys = schema.pointer_mut(&format!("{outside_ue}/properties")).and_then(Json::as_object_mut);
         keys.into_iter().flat_map(|keys| keys.values_mut()).for_each(forbid_series);
     }

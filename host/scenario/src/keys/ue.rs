@@ -1,9 +1,11 @@
 //! The keys of a UE and of its subframes.
 
 use serde_json::{Value as Json, json};
+use uplift_control::Carrier;
+use uplift_lte::Transmission;
 
 use super::channel::ExplicitKeys;
-use super::control::GroupKeys;
+use super::control::{GroupKeys, UlHarqKeys};
 use super::dedicated::{Dedicated, DedicatedKeys};
 use super::event::EventKeys;
 use super::number::{Int, Long, Tenths};
@@ -17,6 +19,9 @@ use crate::syntax::{Node, Value};
 
 type Copies = Option<Long<1, MAX_UES>>;
 
+/// N_TA / 16, as a random access response gives it.
+pub(crate) type TimingAdvance = Int<0, { Transmission::MAX_TIMING_ADVANCE as u64 }>;
+
 table! {
     /// A UE.
     UeKeys {
@@ -26,6 +31,10 @@ table! {
         copies: Copies,
         /// The gain of everything that the UE sends.
         gain_db: Tenths<-400, 180> = "0",
+        /// How early it sends at the start of the run, in steps of 16 Ts or 0.52 microseconds.
+        timing_advance: TimingAdvance = "0",
+        /// Retransmissions of the PUSCH.
+        ul_harq: UlHarqKeys = "{}",
         /// Non-standard forms of the PUCCH and the PUSCH.
         scheme: SchemeKeys = "{}",
         /// Its way to the base station, for `uplift link` and for `uplift run --channel`.
@@ -60,6 +69,10 @@ table! {
         period: Option<Long<1, MAX_SUBFRAMES>>,
         /// How often in all. Without it, a `period` repeats until the end of the `run`.
         count: Option<Long<1, MAX_SUBFRAMES>>,
+        /// The UE's timing advance from this subframe on, in steps of 16 Ts.
+        timing_advance: Option<TimingAdvance>,
+        /// A timing advance command that takes effect in this subframe. It adds its value less 31.
+        timing_advance_command: Option<Int<0, 63>>,
         /// Transmissions on `secondary_cell` that are sent as written.
         secondary: Option<Boxed<ExplicitKeys>>,
         ..primary: ExplicitKeys,
@@ -67,7 +80,28 @@ table! {
     }
 }
 
+impl UeKeys {
+    pub fn control(&self, carriers: &[Carrier]) -> Checked<uplift_control::Ue> {
+        let group = |keys: &GroupKeys, carrier| keys.group(carrier, &self.ul_harq);
+        let secondary = self.secondary.as_ref().map(|keys| group(keys, carriers[1]));
+        Ok(uplift_control::Ue::new(group(&self.primary, carriers[0]), secondary)?)
+    }
+}
+
 impl SubframeKeys {
+    /// Whether it neither needs nor changes what the UE remembers.
+    pub fn stands_alone(&self) -> bool {
+        self.events.is_empty() && self.timing_advance.or(self.timing_advance_command).is_none()
+    }
+
+    /// The values that it sets the timing advance to, each with its key.
+    pub fn new_timing_advances(&self) -> impl Iterator<Item = (String, usize)> {
+        let grants = self.events.grant.iter().enumerate();
+        let granted = grants
+            .filter_map(|(i, grant)| grant.timing_advance.map(|value| (format!("grant[{i}].timing_advance"), value)));
+        self.timing_advance.map(|value| ("timing_advance".to_owned(), value)).into_iter().chain(granted)
+    }
+
     /// The explicit transmissions of each carrier, with what goes in front of their keys.
     pub fn explicit(&self) -> impl Iterator<Item = (&'static str, &ExplicitKeys)> {
         std::iter::once(("", &self.primary)).chain(self.secondary.iter().map(|keys| ("secondary.", &**keys)))
@@ -102,7 +136,7 @@ impl Kind for Ues {
     fn read(node: &Node, context: Context) -> Checked<Vec<UeCopy>> {
         let mut ues = Vec::new();
         for (index, (node, copies)) in node.items().iter().zip(count_copies(node, context)?).enumerate() {
-            let configured = GroupKeys::keys().chain(["secondary"]).any(|key| node.get(key).is_some());
+            let configured = GroupKeys::keys().chain(["secondary", "ul_harq"]).any(|key| node.get(key).is_some());
             for copy in 0..copies.unwrap_or(1) {
                 let keys = read_copy(node, Context { copy: copies.map(|_| copy), ..context }).under_item("", index)?;
                 ues.push(UeCopy { table: index, configured, keys });

@@ -28,13 +28,13 @@ impl Dice {
         }
     }
 
-    fn stream(&mut self) -> Inline {
+    pub(super) fn stream(&mut self) -> Inline {
         let (key, value) =
             if self.one_in(2) { ("pn", self.pick(&[9, 15, 23])) } else { ("seed", self.between(0, 9999)) };
         Inline::new().with(key, value).with("offset", self.between(0, 99))
     }
 
-    fn own_gain_db(&mut self) -> Option<f64> {
+    pub(super) fn own_gain_db(&mut self) -> Option<f64> {
         self.sometimes(4, |dice| 0.5 * dice.between(0, 12) as f64 - 3.0)
     }
 
@@ -70,6 +70,29 @@ impl Dice {
             .unless(false, "shortened", self.one_in(3))
             .unless(0, "tx_number", self.between(0, 3))
             .unless(false, "random_access", self.one_in(6))
+            .maybe("mcs_table", self.sometimes(10, |dice| quoted(dice.pick(&["16qam", "64qam", "256qam"]))))
+    }
+
+    /// Mostly configurations with many occasions, so that a short run meets one.
+    pub(super) fn prach_config(&mut self, setting: &Setting) -> Inline {
+        let dense: &[usize] =
+            if setting.tdd.is_some() { &[12, 16, 18, 25, 35, 45, 53, 56] } else { &[12, 14, 14, 28, 44, 57] };
+        let index = if self.one_in(4) { self.between(0, 63) } else { self.pick(dense) };
+        let is_format4 = setting.tdd.is_some() && index >= 48;
+        Inline::new()
+            .with("config_index", index)
+            .with("root", self.between(0, if is_format4 { 137 } else { 837 }))
+            .with("zero_correlation_zone", self.between(0, if is_format4 { 6 } else { 14 }))
+            .with("high_speed", !is_format4 && self.one_in(3))
+            .with("frequency_offset", self.between(0, setting.n_rb - 6))
+    }
+
+    pub(super) fn preamble(&mut self, tti: usize, setting: &Setting) -> Inline {
+        let prach = Inline::new()
+            .with("preamble", self.between(0, 63))
+            .maybe("frequency_index", setting.tdd.map(|_| self.between(0, 1)))
+            .maybe("gain_db", self.own_gain_db());
+        Inline::new().with("tti", tti).with("prach", prach)
     }
 
     /// Each of the four codes about as often.
@@ -111,7 +134,7 @@ impl Dice {
             .with("beta_cqi", self.between(2, 12))
     }
 
-    fn allocation(&mut self, width: usize, n_rb: usize) -> Inline {
+    pub(super) fn allocation(&mut self, width: usize, n_rb: usize) -> Inline {
         if !self.one_in(4) {
             return Inline::new().with("prbs", self.clusters(width, n_rb));
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use uplift_control::TddMode;
+use uplift_control::{SrsRequest, TddMode};
 
 use super::{Dice, Draft, Setting};
 use crate::toml_text::{Inline, list, quoted};
@@ -11,10 +11,11 @@ use crate::toml_text::{Inline, list, quoted};
 #[derive(Clone)]
 pub(super) struct Group {
     /// Its serving cells.
-    cells: Range<usize>,
+    pub cells: Range<usize>,
     blocks: Vec<usize>,
     dai_codebook: bool,
     sps: bool,
+    has_aperiodic_srs: bool,
 }
 
 impl Dice {
@@ -26,7 +27,13 @@ impl Dice {
             }
             ue.text += &format!("simultaneous_pusch = {}\n", self.one_in(3));
             let first = groups.last().map_or(0, |group| group.cells.end);
-            let mut group = Group { cells: first..first + 1, blocks: vec![1], dai_codebook: false, sps: false };
+            let mut group = Group {
+                cells: first..first + 1,
+                blocks: vec![1],
+                dai_codebook: false,
+                sps: false,
+                has_aperiodic_srs: false,
+            };
             let mut drawn = group.clone();
             if ue.attempt(20, || self.harq(&mut drawn, setting).section(&format!("[{table}.harq]"))) {
                 group = drawn;
@@ -38,8 +45,11 @@ impl Dice {
             ue.attempt(self.pick(&[0, 20]), || {
                 self.sounding().with("index", self.between(0, 16)).section(&format!("[{table}.srs]"))
             });
+            group.has_aperiodic_srs =
+                ue.attempt(self.pick(&[0, 10]), || self.aperiodic_srs().section(&format!("[{table}.aperiodic_srs]")));
             groups.push(group);
         }
+        ue.attempt(self.pick(&[0, 1]), || self.ul_harq().section("[ue.ul_harq]"));
         groups
     }
 
@@ -122,10 +132,17 @@ impl Dice {
 
     pub(super) fn events(&mut self, entry: Inline, groups: &[Group], setting: &Setting) -> Inline {
         let downlink: Vec<Inline> = groups.iter().flat_map(|group| self.assignments(group, setting)).collect();
-        let grant = self.sometimes(3, |dice| {
+        let grant = self.sometimes(if setting.end > setting.ttis.end { 1 } else { 3 }, |dice| {
+            if dice.one_in(5) {
+                return dice.msg3(setting);
+            }
             let dai = setting.tdd.filter(|&config| config > 0).map(|_| dice.between(1, 4));
             dice.granted(setting).with("cell", dice.pick(groups).cells.start).maybe("dai", dai)
         });
+        let mut entry = entry;
+        for (group, key) in groups.iter().zip(["srs_request", "secondary_srs_request"]) {
+            entry = entry.maybe(key, (group.has_aperiodic_srs && self.one_in(2)).then(|| self.name(SrsRequest::NAMES)));
+        }
         entry
             .with("downlink", list(downlink))
             .maybe("sr", self.sometimes(3, |dice| dice.one_in(2)))

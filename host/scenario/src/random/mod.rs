@@ -5,6 +5,7 @@
 
 mod channel;
 mod control;
+mod memory;
 
 use uplift_lte::{Cell, CodewordBits, CoverOrder, DmrsTable, LayerCovers, UciFloor, WalshPattern};
 
@@ -13,7 +14,7 @@ use crate::stream::splitmix64;
 use crate::toml_text::{Inline, list, quoted};
 
 /// The TOML of a legal scenario of a few subframes: explicit and controlled UEs, FDD and TDD, one or two carriers,
-/// every channel and every scheme. It is never silent, and its UEs may collide. What a seed gives can change between versions.
+/// every channel, retransmissions and every scheme. It is never silent, and its UEs may collide. What a seed gives can change between versions.
 pub fn random_scenario(seed: u64) -> String {
     let mut dice = Dice { seed, rolls: 0 };
     loop {
@@ -42,7 +43,10 @@ struct Setting {
     n_rb: usize,
     tdd: Option<usize>,
     two_carriers: bool,
+    /// The subframes at the start of the run, in which UEs get something new to do.
     ttis: std::ops::Range<usize>,
+    /// The subframe after the run.
+    end: usize,
 }
 
 struct Dice {
@@ -85,8 +89,11 @@ impl Dice {
         let tdd = self.sometimes(4, |dice| dice.between(0, 6));
         let first =
             10 * self.between(0, 2100) + if tdd.is_some() { self.pick(&[1, 1, 2, 6]) } else { self.between(0, 9) };
-        let setting = Setting { n_rb, tdd, two_carriers: self.one_in(6), ttis: first..first + self.between(2, 4) };
-        let mut head = Inline::new().with("first_tti", first).with("subframes", setting.ttis.len()).section("[run]");
+        let ttis = first..first + self.between(2, 4);
+        // A HARQ process comes round after 8 to 13 subframes, so only a longer run has retransmissions.
+        let end = ttis.end + if n_rb <= 25 && self.one_in(4) { if tdd.is_some() { 13 } else { 8 } } else { 0 };
+        let setting = Setting { n_rb, tdd, two_carriers: self.one_in(6), ttis, end };
+        let mut head = Inline::new().with("first_tti", first).with("subframes", end - first).section("[run]");
         head += &self.cell(&setting).section("[cell]");
         if setting.two_carriers {
             head += &self.cell(&setting).section("[secondary_cell]");
@@ -123,6 +130,7 @@ impl Dice {
             .with("pucch", pucch)
             .with("pusch", pusch)
             .with("srs", srs)
+            .maybe("prach", self.sometimes(3, |dice| dice.prach_config(setting)))
     }
 
     fn ue(&mut self, head: &str, setting: &Setting) -> String {
@@ -130,11 +138,16 @@ impl Dice {
         let identity = Inline::new().with("rnti", self.between(1, 65_535)).with("gain_db", gain_db);
         let identity = self.dedicated(identity).section("[[ue]]");
         let mut ue = Draft { head, text: identity };
-        let groups = if self.one_in(2) { self.configure(&mut ue, setting) } else { Vec::new() };
+        let is_controlled = self.one_in(2) || setting.end > setting.ttis.end;
+        let groups = if is_controlled { self.configure(&mut ue, setting) } else { Vec::new() };
         for tti in setting.ttis.clone() {
+            if ue.attempt(self.pick(&[0, 0, 2]), || self.preamble(tti, setting).section("[[ue.subframe]]")) {
+                continue;
+            }
             let period = self.sometimes(5, |dice| dice.between(1, 2));
+            let count = period.map(|period| (setting.ttis.end - tti).div_ceil(period));
             ue.attempt(12, || {
-                let entry = Inline::new().with("tti", tti).maybe("period", period);
+                let entry = Inline::new().with("tti", tti).maybe("period", period).maybe("count", count);
                 let entry = if groups.is_empty() {
                     self.explicit(entry, setting)
                 } else {
@@ -143,6 +156,7 @@ impl Dice {
                 entry.section("[[ue.subframe]]")
             });
         }
+        self.retransmissions(&mut ue, &groups, setting);
         if self.one_in(3) {
             ue.text += "\n[ue.scheme]\n";
             for line in self.schemes() {

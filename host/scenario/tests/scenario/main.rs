@@ -6,6 +6,7 @@ mod explicit;
 mod forgiving;
 mod fuzz;
 mod limits;
+mod memory;
 mod prach;
 mod refusals;
 mod runs;

@@ -5,6 +5,7 @@ mod harq;
 mod refusals;
 mod scheme;
 mod srs;
+mod ul_harq;
 
 use uplift_lte::Invalid;
 
@@ -16,6 +17,7 @@ impl Group {
         harq::check(self, place)?;
         scheme::check(&self.harq)?;
         csi::check(self, place)?;
+        ul_harq::check(self, place)?;
         srs::check(self)
     }
 }
