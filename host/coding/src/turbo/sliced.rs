@@ -97,36 +97,37 @@ impl SlicedEncoder {
         matrix: &mut Matrix,
     ) {
         let wiring = Wiring::of(segmentation);
-        self.load(data, segmentation);
-        self.run_constituents(wiring);
-
         let columns = matrix.columns();
         let strands = Strands::new(matrix, cells.len().div_ceil(segmentation.blocks()));
         strands.list(&wiring.buffer, wiring.starts[rv], &mut self.order);
-        let tiles = self.select();
 
-        let mut start = cells.start;
-        for (lane, share) in segmentation.shares(cells.len()).enumerate() {
-            for strand in 0..columns.min(share) {
-                let word = |index| tile::packed_word(tiles, lane, strand * strands.words + index);
-                matrix.fill_down(start + strand, (share - strand).div_ceil(columns), word);
+        let (mut start, mut shares) = (cells.start, segmentation.shares(cells.len()));
+        // With 256QAM on two layers there are up to 35 code blocks, and so more than one word has lanes.
+        for first in (0..segmentation.blocks()).step_by(LANES) {
+            self.load(data, segmentation, first);
+            self.run_constituents(wiring);
+            let tiles = self.select();
+            for (lane, share) in shares.by_ref().take(LANES).enumerate() {
+                for strand in 0..columns.min(share) {
+                    let word = |index| tile::packed_word(tiles, lane, strand * strands.words + index);
+                    matrix.fill_down(start + strand, (share - strand).div_ceil(columns), word);
+                }
+                start += share;
             }
-            start += share;
         }
     }
 
-    /// Attaches the CRCs, cuts the code blocks and slices them.
-    fn load(&mut self, data: &[u8], segmentation: Segmentation) {
+    /// Attaches the CRCs, cuts the code blocks, and slices as many as there are lanes from block `first` on.
+    fn load(&mut self, data: &[u8], segmentation: Segmentation, first: usize) {
         const CRC_BYTES: usize = CRC_BITS / 8;
         let (blocks, size) = (segmentation.blocks(), segmentation.block_size());
-        assert!(blocks <= LANES, "the largest transport block has 25 code blocks");
         self.coded.resize(CODED_WORDS, 0);
         let tiles = tile::tiles_mut(&mut self.coded[..size.next_multiple_of(TILE_BITS)]);
         let payload = (data.len() + CRC_BYTES) / blocks;
         let mut block = [0; MAX_BLOCK / 8];
-        for (lane, part) in data.chunks(payload).enumerate() {
+        for (lane, part) in data.chunks(payload).skip(first).take(LANES).enumerate() {
             block[..part.len()].copy_from_slice(part);
-            if lane == blocks - 1 {
+            if first + lane == blocks - 1 {
                 block[part.len()..payload].copy_from_slice(&CRC24A.of_bytes(data).to_be_bytes()[1..]);
             }
             if blocks > 1 {

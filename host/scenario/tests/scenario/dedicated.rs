@@ -56,10 +56,10 @@ fn refusals_name_the_key_of_a_pusch_or_a_grant() {
         ("riv = 0, gain_db = 19", "gain_db", "a sum from -40 to 18"),
     ];
     for (keys, key, reason) in cases {
-        for (table, path) in [("pusch", "pusch"), ("grant", "grant[0]")] {
+        for table in ["pusch", "grant"] {
             let text = with_ue(&format!("subframe = [{{ tti = 0, {table} = {{ {keys}, {BLOCK} }} }}]"));
             let error = refusal(&text.replace("n_rb = 25", "n_rb = 25, pusch.hopping_mode = 'intra'"));
-            assert_eq!(error.key(), Some(&*format!("ue[0].subframe[0].{path}.{key}")), "{error}");
+            assert_eq!(error.key(), Some(&*format!("ue[0].subframe[0].{table}.{key}")), "{error}");
             assert!(error.message().contains(reason), "{error}");
         }
     }

@@ -63,8 +63,8 @@ fn a_later_part_keeps_its_place_among_the_ues() {
 fn what_no_cell_would_hear_is_refused_with_the_reason() {
     let format4 = TDD.replace("= 25, root = 300", "= 51, root = 3").replace("true", "false");
     for (text, key, reason) in [
-        (fdd(6, "tti = 2"), "ue[0].subframe[0].tti", "in subframe 1 or 6 of a frame"),
-        (fdd(0, "tti = 1, period = 10, count = 2"), "ue[0].subframe[0].tti", "subframe 1 of an even frame"),
+        (fdd(6, "tti = 2"), "ue[0].subframe.tti", "in subframe 1 or 6 of a frame"),
+        (fdd(0, "tti = 1, period = 10, count = 2"), "ue[0].subframe.tti", "subframe 1 of an even frame"),
         (fdd(30, "tti = 1"), "cell.prach.config_index", "0 to 29, 31 to 45, 47 to 59 or 63 in FDD"),
         (with_ue("subframe = { tti = 1, prach.preamble = 0 }"), "cell.prach", "since a UE sends a preamble"),
         (TDD.replace("y_index = 1", "y_index = 2"), "ue[0].subframe[0].prach.frequency_index", "0 or 1, since"),

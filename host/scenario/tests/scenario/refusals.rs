@@ -68,7 +68,7 @@ fn unknown_keys_and_names_get_the_nearest() {
     assert_refused("[cell]\nid = 1\nn_rb = 25\ncp = 'extnded'", "cell.cp", "Did you mean \"extended\"?");
     assert_refused(&with_ue("gain = 3"), "ue[0].gain", "Did you mean `gain_db`?");
     assert_entry_refused("pucch = { format = '1', resources = 0 }", "pucch.resources", "Did you mean `resource`?");
-    assert_entry_refused("gain_db = 3", "gain_db", "`gain_db` is a key of `ue`.");
+    assert_entry_refused("copies = 3", "copies", "`copies` is a key of `ue`.");
     assert_refused("[cell]\nid = 1\nn_rb = 25\nn_cs1 = 0", "cell.n_cs1", "is a key of `cell.pucch`.");
     assert!(!refusal(&with_ue("xyzzy = 3")).message().contains("Did you mean"));
 }
