@@ -49,6 +49,12 @@ impl Error {
         Self(Box::new(Report { file: file.map(Path::to_owned), message: message.to_string(), ..Report::default() }))
     }
 
+    /// For a text of one line: says which line of a longer input that is.
+    pub(crate) fn in_line(mut self, line: usize) -> Self {
+        self.0.place.iter_mut().for_each(|place| place.line = line);
+        self
+    }
+
     /// The line at fault, counted from 1, if the error has a place in the scenario's text.
     pub fn line(&self) -> Option<usize> {
         self.0.place.as_ref().map(|place| place.line)
@@ -127,9 +133,15 @@ impl Source<'_> {
         let (mut node, mut key_span, mut key) = (Some(root), root.span.clone(), String::new());
         for step in fault.path.iter().rev() {
             match step {
-                Step::Key(name) => {
-                    key += &format!("{}{}", if key.is_empty() { "" } else { "." }, excerpt(name));
-                    let member = node.and_then(|node| node.member(name));
+                Step::Key(name) | Step::Typed(name) => {
+                    let member = match step {
+                        Step::Typed(_) => {
+                            node.and_then(|node| node.members().iter().find(|member| member.key == *name))
+                        }
+                        _ => node.and_then(|node| node.member(name)),
+                    };
+                    let typed = member.map_or(name.as_str(), |member| &member.key);
+                    key += &format!("{}{}", if key.is_empty() { "" } else { "." }, excerpt(typed));
                     key_span = member.map_or(key_span, |member| member.key_span.clone());
                     node = member.map(|member| &member.node);
                 }

@@ -7,7 +7,10 @@ use uplift_lte::{Found, Invalid, Refusal};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step {
+    /// A key, under whichever of its names the file has it.
     Key(String),
+    /// A key exactly as the file has it.
+    Typed(String),
     Item(usize),
 }
 
@@ -139,7 +142,8 @@ pub(crate) fn refuse_if_given<T>(value: &Option<T>, key: &str, why: impl Display
 pub(crate) fn nearest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed: String = typed.chars().take(64).flat_map(char::to_lowercase).collect();
     let score = |choice: &str| {
-        strsim::jaro_winkler(&typed, choice).max(strsim::normalized_damerau_levenshtein(&typed, choice) + 0.2)
+        let choice = choice.to_lowercase();
+        strsim::jaro_winkler(&typed, &choice).max(strsim::normalized_damerau_levenshtein(&typed, &choice) + 0.2)
     };
     let best = choices.into_iter().map(|choice| (score(choice), choice)).max_by(|a, b| a.0.total_cmp(&b.0));
     best.filter(|(score, _)| *score > 0.75).map(|(_, choice)| choice)

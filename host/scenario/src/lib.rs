@@ -34,6 +34,7 @@ mod explicit;
 mod fault;
 mod keys;
 mod limits;
+mod live;
 mod player;
 mod preambles;
 mod random;
@@ -51,6 +52,10 @@ pub use error::{Error, Warning};
 #[doc(hidden)]
 pub use keys::frc::reference_channel_width;
 pub use keys::schema::json_schema;
+#[doc(hidden)]
+pub use keys::schema::rrc_table;
+#[doc(hidden)]
+pub use live::Live;
 #[doc(hidden)]
 pub use random::random_scenario;
 pub use scenario::{Carrier, Scenario};

@@ -37,6 +37,9 @@ struct Record {
     unused: Vec<Departure>,
 }
 
+/// A warning that does not apply to a stream, where events may yet come.
+pub(crate) const SENDS_NOTHING: &str = "this UE sends nothing";
+
 pub(crate) fn rehearse(ues: &[Ue], carriers: &[Carrier], span: Span) -> Checked<Findings> {
     check_effort(ues, span)?;
     let mut findings = Findings::default();
@@ -115,7 +118,7 @@ impl Findings {
             return Err(fault.under("scheme").under_item("ue", ue.table));
         }
         if !record.sends && ue.control().is_none() {
-            self.warn(Fault::new("this UE sends nothing").under_item("ue", ue.table));
+            self.warn(Fault::new(SENDS_NOTHING).under_item("ue", ue.table));
         }
         self.schemes.extend(ue.scheme_names());
         Ok(())

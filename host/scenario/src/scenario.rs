@@ -12,8 +12,8 @@ use crate::fault::{Checked, Fault};
 use crate::keys::ScenarioKeys;
 use crate::keys::table::Context;
 use crate::limits::MAX_FILE_BYTES;
-use crate::rehearsal::{Findings, rehearse};
-use crate::span::Span;
+use crate::rehearsal::{Findings, SENDS_NOTHING, rehearse};
+use crate::span::{self, Span};
 use crate::stream::Stream;
 use crate::syntax::{self, Node};
 use crate::{Error, Subframes, Ue, Warning};
@@ -32,7 +32,10 @@ pub struct Carrier {
 #[derive(Clone, Debug)]
 pub struct Scenario {
     carriers: Vec<Carrier>,
+    /// The same carriers, with what only a control plane reads.
+    pub(crate) configured: Vec<uplift_control::Carrier>,
     ues: Vec<Ue>,
+    is_endless: bool,
     pub(crate) span: Span,
     /// The subframes after `span` in which its last preambles end.
     overhang: u64,
@@ -41,12 +44,33 @@ pub struct Scenario {
     schemes: Vec<String>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Run,
+    Stream,
+}
+
 impl Scenario {
     /// Reads a TOML or JSON file, whatever its name, in UTF-8 or UTF-16. Data files are looked for beside it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::load_for(path.as_ref(), Purpose::Run)
+    }
+
+    /// The same for a stream, which also takes a scenario that has no end: one that names no subframe, or has a `period`
+    /// without a `count`. Of that, [`Scenario::subframes`] gives only the start, which is all that has been checked.
+    pub fn load_for_stream(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_for(path.as_ref(), Purpose::Stream)
+    }
+
+    fn load_for(path: &Path, purpose: Purpose) -> Result<Self, Error> {
         let bytes = read_up_to_limit(path).map_err(|error| Error::of_file(Some(path), error))?;
-        Self::read(&bytes, Some(path))
+        Self::read(&bytes, Some(path), purpose)
+    }
+
+    /// Whether it was loaded for a stream and has no end.
+    #[doc(hidden)]
+    pub fn is_endless(&self) -> bool {
+        self.is_endless
     }
 
     /// The primary carrier, and then that of the second PUCCH group if there is one.
@@ -118,7 +142,7 @@ impl Scenario {
         crate::explicit::write(self, out)
     }
 
-    fn read(bytes: &[u8], file: Option<&Path>) -> Result<Self, Error> {
+    fn read(bytes: &[u8], file: Option<&Path>, purpose: Purpose) -> Result<Self, Error> {
         check_size(bytes.len() as u64).map_err(|error| Error::of_file(file, error))?;
         let text = syntax::decode(bytes);
         if text.contains('\0') {
@@ -127,30 +151,36 @@ impl Scenario {
         let source = Source { file, text: &text };
         let root = syntax::parse(&text).map_err(|error| source.error_at(error.span, error.message))?;
         let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
-        let (mut scenario, warnings) = Self::build(&root, folder).map_err(|fault| source.error(&root, fault))?;
+        let (mut scenario, warnings) =
+            Self::build(&root, folder, purpose).map_err(|fault| source.error(&root, fault))?;
         scenario.warnings = warnings.into_iter().map(|fault| source.warning(&root, fault)).collect();
         Ok(scenario)
     }
 
-    fn build(root: &Node, folder: &Path) -> Checked<(Self, Vec<Fault>)> {
+    fn build(root: &Node, folder: &Path, purpose: Purpose) -> Checked<(Self, Vec<Fault>)> {
         let keys = ScenarioKeys::read_file(root, Context { folder, copy: None })?;
         let mut carriers = vec![keys.cell.carrier("cell")?];
         carriers.extend(keys.secondary_cell.map(|cell| cell.carrier("secondary_cell")).transpose()?);
-        let mut span = Span::new(&keys.run, &keys.ue)?;
+        let is_endless = purpose == Purpose::Stream && span::is_endless(&keys.run, &keys.ue);
+        let mut span = Span::new(&keys.run, &keys.ue, is_endless)?;
         let ues = keys.ue.into_iter().map(|copy| Ue::new(copy, &carriers, span)).collect::<Checked<Vec<_>>>()?;
         let mut findings = rehearse(&ues, &carriers, span)?;
         // The run lasts until its last TTI bundle has ended, and its last request for SRS is answered.
         while let Some(longer) = span.extended_to(findings.last_wanted) {
             (span, findings) = (longer, rehearse(&ues, &carriers, longer)?);
         }
-        let Findings { ports, schemes, warnings, has_timing_advance, .. } = findings;
+        let Findings { ports, schemes, mut warnings, has_timing_advance, .. } = findings;
+        warnings.retain(|warning| purpose == Purpose::Run || warning.message != SENDS_NOTHING);
+        let configured = carriers.clone();
         let with_ports = |(carrier, ports): (&uplift_control::Carrier, usize)| Carrier { cell: carrier.cell, ports };
         let carriers: Vec<_> = carriers.iter().zip(ports.map(|ports| ports.max(1))).map(with_ports).collect();
         let overhang = crate::preambles::overhang(&ues, &carriers, span);
         Ok((
             Self {
                 carriers,
+                configured,
                 ues,
+                is_endless,
                 span,
                 overhang,
                 has_timing_advance,
@@ -167,7 +197,7 @@ impl FromStr for Scenario {
 
     /// Reads TOML or JSON. Data files are looked for in the working directory.
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::read(text.as_bytes(), None)
+        Self::read(text.as_bytes(), None, Purpose::Run)
     }
 }
 

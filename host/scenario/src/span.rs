@@ -18,12 +18,23 @@ pub(crate) struct Span {
     end_is_given: bool,
 }
 
+/// Of a run without an end, so many subframes after the last that is named are checked beforehand.
+const CHECKED_OF_ENDLESS: u64 = 320;
+
+/// Whether the file leaves the end of its run open: it names no subframe, or repeats one for ever.
+pub(crate) fn is_endless(run: &RunKeys, ues: &[UeCopy]) -> bool {
+    let mut entries = ues.iter().flat_map(|ue| &ue.keys.subframe).peekable();
+    run.subframes.is_none() && (entries.peek().is_none() || entries.any(SubframeKeys::is_endless))
+}
+
 impl Span {
-    pub fn new(run: &RunKeys, ues: &[UeCopy]) -> Checked<Self> {
+    /// An `endless` run gets a length all the same, for the part of it that is checked.
+    pub fn new(run: &RunKeys, ues: &[UeCopy], endless: bool) -> Checked<Self> {
         let entries = || ues.iter().flat_map(|ue| &ue.keys.subframe);
         let first = run.first_tti.or_else(|| entries().map(|entry| entry.tti).min()).unwrap_or(0);
         let last_named = entries().map(|entry| entry.tti + entry.period.unwrap_or(0) * (entry.count.unwrap_or(1) - 1));
         let count = run.subframes.or_else(|| last_named.max().map(|last| last.saturating_sub(first) + 1));
+        let count = if endless { Some(count.unwrap_or(0) + CHECKED_OF_ENDLESS) } else { count };
         let count = count.ok_or_else(|| {
             Fault::at(
                 "ue",
@@ -37,8 +48,13 @@ impl Span {
         Ok(Self {
             first,
             count: count.min(MAX_SUBFRAMES).min(MAX_TTI + 1 - first),
-            end_is_given: run.subframes.is_some(),
+            end_is_given: run.subframes.is_some() || endless,
         })
+    }
+
+    /// The subframes from `first` on, for more than thirty years.
+    pub fn endless(first: u64) -> Self {
+        Self { first, count: 1 << 40, end_is_given: true }
     }
 
     /// A longer run that reaches `tti`, unless this one does, or its end was given.
@@ -73,7 +89,7 @@ impl Span {
         entries.iter().enumerate().map(times).collect()
     }
 
-    fn times_of(self, entry: &SubframeKeys) -> Checked<Times> {
+    pub fn times_of(self, entry: &SubframeKeys) -> Checked<Times> {
         if entry.period.is_none() {
             refuse_if_given(&entry.count, "count", "the entry has no `period`")?;
         }

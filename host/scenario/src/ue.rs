@@ -24,7 +24,7 @@ pub struct Ue {
     pub(crate) schemes: Schemes,
     /// For each carrier. With only one, both are the same.
     pub(crate) dedicated: [Dedicated; 2],
-    control: Option<uplift_control::Ue>,
+    pub(crate) control: Option<uplift_control::Ue>,
 }
 
 /// What one UE's control plane was told in one subframe, and what it made of that.
@@ -181,8 +181,12 @@ impl Ue {
     }
 }
 
+pub(crate) fn lacks_second_carrier() -> Fault {
+    Fault::at("secondary", "needs the table `secondary_cell`, which describes its carrier")
+}
+
 fn check_has_carrier(keys: &UeKeys, carriers: &[Carrier]) -> Checked<()> {
-    let lacking = || Fault::at("secondary", "needs the table `secondary_cell`, which describes its carrier");
+    let lacking = lacks_second_carrier;
     match keys.subframe.iter().position(|entry| entry.secondary.is_some()) {
         _ if carriers.len() > 1 => Ok(()),
         _ if keys.secondary.is_some() => Err(lacking()),

@@ -27,31 +27,31 @@ table! {
     /// An uplink carrier.
     CellKeys {
         /// The physical cell identity.
-        id: Int<0, 503>,
+        id: Int<0, 503> as "physCellId",
         /// The width of the band in resource blocks.
-        n_rb: Bandwidth,
+        n_rb: Bandwidth as "ul-Bandwidth" in "n6 n15 n25 n50 n75 n100",
         /// The cyclic prefix.
-        cp: Name<CyclicPrefix> = "normal",
+        cp: Name<CyclicPrefix> = "normal" as "ul-CyclicPrefixLength" in "len1=normal len2=extended",
         /// The TDD uplink-downlink configuration. Without it the cell is FDD.
-        tdd: Option<Int<0, 6>>,
+        tdd: Option<Int<0, 6>> as "subframeAssignment" in "sa0..6",
         /// TDD: the special subframe configuration, 7 if left out.
-        special_subframe: Option<Int<0, 9>>,
+        special_subframe: Option<Int<0, 9>> as "specialSubframePatterns" in "ssp0..9",
         /// Group hopping of the base sequences.
-        group_hopping: bool = "false",
+        group_hopping: bool = "false" as "groupHoppingEnabled",
         /// Sequence hopping. Group hopping wins over it.
-        sequence_hopping: bool = "false",
+        sequence_hopping: bool = "false" as "sequenceHoppingEnabled",
         /// delta_ss, the PUSCH's sequence group assignment.
-        group_assignment: Int<0, 29> = "0",
+        group_assignment: Int<0, 29> = "0" as "groupAssignmentPUSCH",
         /// RRC's cyclicShift of the DMRS.
-        cyclic_shift: Int<0, 7> = "0",
+        cyclic_shift: Int<0, 7> = "0" as "cyclicShift",
         /// The layout of PUCCH formats 1 and 2.
-        pucch: CellPucchKeys = "{}",
+        pucch: CellPucchKeys = "{}" as "pucch-ConfigCommon",
         /// 64QAM and frequency hopping on the PUSCH.
-        pusch: CellPuschKeys = "{}",
+        pusch: CellPuschKeys = "{}" as "pusch-ConfigCommon",
         /// The subframes and PRBs kept for sounding. Only the control plane reads it.
-        srs: Option<CellSrsKeys>,
+        srs: Option<CellSrsKeys> as "soundingRS-UL-ConfigCommon",
         /// The random access occasions and preambles.
-        prach: Option<CellPrachKeys>,
+        prach: Option<CellPrachKeys> as "prach-Config",
     }
 }
 
@@ -59,13 +59,13 @@ table! {
     /// The layout of PUCCH formats 1 and 2.
     CellPucchKeys {
         /// The spacing of format 1 cyclic shifts.
-        delta_shift: Int<1, 3> = "1",
+        delta_shift: Int<1, 3> = "1" as "deltaPUCCH-Shift" in "ds1..3",
         /// N_cs(1), the cyclic shifts of format 1 in the PRB that it shares with format 2.
-        n_cs1: Int<0, 7> = "0",
+        n_cs1: Int<0, 7> = "0" as "nCS-AN",
         /// N_RB(2), the PRBs that carry only format 2.
-        n_rb2: Int<0, 98> = "0",
+        n_rb2: Int<0, 98> = "0" as "nRB-CQI",
         /// N_PUCCH(1), the first dynamic HARQ-ACK resource.
-        n1_offset: Int<0, 2047> = "0",
+        n1_offset: Int<0, 2047> = "0" as "n1PUCCH-AN",
     }
 }
 
@@ -73,13 +73,14 @@ table! {
     /// What the cell tells all its UEs about the PUSCH.
     CellPuschKeys {
         /// If false, MCS 21 to 28 keep their size and use 16QAM.
-        enable_64qam: bool = "true",
+        enable_64qam: bool = "true" as "enable64QAM",
         /// N_sb, the sub-bands of type 2 hopping.
-        n_sb: Int<1, 4> = "1",
+        n_sb: Int<1, 4> = "1" as "n-SB",
         /// Whether a hopping PUSCH moves only between subframes, or between slots as well.
-        hopping_mode: Name<HoppingMode> = "inter",
+        hopping_mode: Name<HoppingMode> = "inter"
+            as "hoppingMode" in "interSubFrame=inter intraAndInterSubFrame=intra",
         /// N_RB^HO, the PRBs at both edges together that hopping leaves to the PUCCH.
-        hopping_offset: Int<0, 98> = "0",
+        hopping_offset: Int<0, 98> = "0" as "pusch-HoppingOffset",
     }
 }
 
@@ -87,11 +88,11 @@ table! {
     /// Where any UE of the cell may sound.
     CellSrsKeys {
         /// srs-SubframeConfig.
-        subframe_config: Int<0, 14>,
+        subframe_config: Int<0, 14> as "srs-SubframeConfig" in "sc0..14",
         /// C_SRS, the bandwidth configuration.
-        bandwidth_config: Int<0, 7>,
+        bandwidth_config: Int<0, 7> as "srs-BandwidthConfig" in "bw0..7",
         /// ackNackSRS-SimultaneousTransmission: shorten the PUCCH instead of dropping the SRS.
-        simultaneous_ack: bool = "false",
+        simultaneous_ack: bool = "false" as "ackNackSRS-SimultaneousTransmission",
     }
 }
 

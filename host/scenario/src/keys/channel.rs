@@ -86,9 +86,9 @@ table! {
         /// Formats 2a and 2b: the bits on the second pilot.
         ack: Option<BitString>,
         /// Format 4: the width in PRBs.
-        n_prb: Format4Width = "1",
+        n_prb: Format4Width = "1" as "numberOfPRB-format4-r13" in "0=1 1=2 2=3 3=4 4=5 5=6 6=8",
         /// Format 5: the spreading code.
-        cdm_index: Int<0, 1> = "0",
+        cdm_index: Int<0, 1> = "0" as "cdm-index-format5-r13",
         /// Leaves the last symbol to SRS.
         shortened: bool = "false",
         /// Added to the UE's gain for this transmission.
@@ -112,19 +112,19 @@ table! {
     /// A UE's place in the cell's sounding band.
     SoundingKeys {
         /// B_SRS, the level in the tree of bandwidths.
-        bandwidth: Int<0, 3> = "0",
+        bandwidth: Int<0, 3> = "0" as "srs-Bandwidth" in "bw0..3",
         /// b_hop. The SRS hops if this is less than `bandwidth`.
-        hopping_bandwidth: Int<0, 3> = "3",
+        hopping_bandwidth: Int<0, 3> = "3" as "srs-HoppingBandwidth" in "hbw0..3",
         /// n_RRC, the frequency position.
-        position: Int<0, 23> = "0",
+        position: Int<0, 23> = "0" as "freqDomainPosition",
         /// K_TC, the number of combs.
-        combs: Combs = "2",
+        combs: Combs = "2" as "transmissionCombNum-r13" in "n2 n4",
         /// The transmission comb: less than `combs`.
-        comb: Int<0, 3> = "0",
+        comb: Int<0, 3> = "0" as "transmissionComb",
         /// The cyclic shift: up to 7, or up to 11 with four combs.
-        cyclic_shift: Int<0, 11> = "0",
+        cyclic_shift: Int<0, 11> = "0" as "cyclicShift" in "cs0..11",
         /// The antenna ports.
-        ports: Ports = "1",
+        ports: Ports = "1" as "srs-AntennaPort-r10" in "an1 an2 an4",
     }
 }
 
@@ -132,7 +132,7 @@ table! {
     /// A sounding symbol that is sent as written.
     SrsKeys {
         /// C_SRS, the cell's bandwidth configuration.
-        bandwidth_config: Int<0, 7>,
+        bandwidth_config: Int<0, 7> as "srs-BandwidthConfig" in "bw0..7",
         /// T_SRS. It only sets n_SRS = tti / period, which drives the hopping.
         period: SrsPeriod = "10",
         /// n_SRS itself, in place of the count from `period`.

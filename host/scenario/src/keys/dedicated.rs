@@ -9,13 +9,13 @@ table! {
     /// What RRC sets up for one UE's PUSCH and reference signals.
     DedicatedKeys {
         /// Whether MCS 21 to 28 use 64QAM, or 16QAM. Without it, as the cell says.
-        enable_64qam: Option<bool>,
+        enable_64qam: Option<bool> as "enable64QAM",
         /// Reads the MCS by TS 36.213 table 8.6.1-3, which reaches 256QAM, whatever `enable_64qam` says.
-        enable_256qam: bool = "false",
+        enable_256qam: bool = "false" as "enable256QAM-r14" in "setup=true release=false",
         /// Identities that take the place of the cell's in reference signals.
-        virtual_id: VirtualIdKeys = "{}",
+        virtual_id: VirtualIdKeys = "{}" as "pusch-DMRS-r11",
         /// Turns the cell's group and sequence hopping off for this UE's PUSCH.
-        disable_sequence_group_hopping: bool = "false",
+        disable_sequence_group_hopping: bool = "false" as "groupHoppingDisabled-r10",
     }
 }
 
@@ -23,11 +23,11 @@ table! {
     /// Virtual cell identities, TS 36.211 5.5.1.5.
     VirtualIdKeys {
         /// n_ID^PUSCH, for the base sequences of the PUSCH's DMRS.
-        pusch: Option<Int<0, 509>>,
+        pusch: Option<Int<0, 509>> as "nPUSCH-Identity-r11",
         /// N_ID^csh_DMRS, for the DMRS's cyclic shift on the PUSCH and on PUCCH formats 4 and 5.
-        dmrs_shift: Option<Int<0, 509>>,
+        dmrs_shift: Option<Int<0, 509>> as "nDMRS-CSH-Identity-r11",
         /// n_ID^PUCCH, for the PUCCH's base sequences and cyclic shifts.
-        pucch: Option<Int<0, 503>>,
+        pucch: Option<Int<0, 503>> as "nPUCCH-Identity-r11",
     }
 }
 

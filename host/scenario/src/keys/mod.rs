@@ -10,10 +10,12 @@ pub(crate) mod number;
 pub(crate) mod payload;
 pub(crate) mod prach;
 pub(crate) mod pusch;
+pub(crate) mod rrc;
 pub(crate) mod schema;
 pub(crate) mod scheme;
 pub(crate) mod table;
 pub(crate) mod ue;
+mod unknown;
 pub(crate) mod word;
 
 use self::cell::CellKeys;

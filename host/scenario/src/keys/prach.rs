@@ -12,15 +12,15 @@ table! {
     /// The cell's random access occasions and preambles.
     CellPrachKeys {
         /// prach-ConfigIndex, which gives the preamble format and the occasions.
-        config_index: Int<0, 63>,
+        config_index: Int<0, 63> as "prach-ConfigIndex",
         /// rootSequenceIndex, the logical index of the first root.
-        root: Int<0, 837>,
+        root: Int<0, 837> as "rootSequenceIndex",
         /// zeroCorrelationZoneConfig, which gives the distance N_CS between cyclic shifts.
-        zero_correlation_zone: Int<0, 15>,
+        zero_correlation_zone: Int<0, 15> as "zeroCorrelationZoneConfig",
         /// highSpeedFlag: restricted set type A.
-        high_speed: bool = "false",
+        high_speed: bool = "false" as "highSpeedFlag",
         /// prach-FreqOffset, the first PRB of an occasion. Format 4 ignores it.
-        frequency_offset: Int<0, 94> = "0",
+        frequency_offset: Int<0, 94> = "0" as "prach-FreqOffset",
     }
 }
 
@@ -48,7 +48,7 @@ table! {
     /// A random access preamble. It must stand in the first subframe of an occasion.
     PrachKeys {
         /// Which of the cell's 64 preambles.
-        preamble: Int<0, 63>,
+        preamble: Int<0, 63> as "ra-PreambleIndex",
         /// TDD: f_RA, which of the subframe's occasions.
         frequency_index: Int<0, 5> = "0",
         /// Added to the UE's gain for this transmission.

@@ -91,17 +91,17 @@ table! {
         /// The DCI's cyclic shift field.
         cyclic_shift: Int<0, 7> = "0",
         /// Activates the DMRS cover on one port. With more it always applies.
-        dmrs_occ: bool = "false",
+        dmrs_occ: bool = "false" as "dmrs-WithOCC-Activated-r10",
         /// The rank indication.
         ri: Option<BitString>,
         /// The CQI and PMI bits.
         cqi: Option<BitString>,
         /// The offset index of HARQ-ACK, TS 36.213 8.6.3.
-        beta_ack: Int<0, 15> = "9",
+        beta_ack: Int<0, 15> = "9" as "betaOffset-ACK-Index",
         /// The offset index of RI.
-        beta_ri: Int<0, 12> = "6",
+        beta_ri: Int<0, 12> = "6" as "betaOffset-RI-Index",
         /// The offset index of CQI.
-        beta_cqi: Int<2, 15> = "6",
+        beta_cqi: Int<2, 15> = "6" as "betaOffset-CQI-Index",
         /// Without a transport block: the length of the CQI at rank 1, if it is not that of `cqi`.
         cqi_rank1_bits: Option<Index>,
         /// Makes it Msg3, which goes without the UE's `enable_256qam`, `virtual_id` and `disable_sequence_group_hopping`.

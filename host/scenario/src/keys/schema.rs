@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use serde_json::{Value as Json, json};
 
 use super::ScenarioKeys;
+use super::rrc::letters;
 use super::table::{Definitions, Kind};
 
 /// The JSON Schema of scenario files, with which an editor checks and completes keys, in JSON and TOML alike.
@@ -35,8 +36,10 @@ fn schema() -> Json {
 
 /// Leaves only the plain form of a number, since nothing but a UE has copies.
 fn forbid_series(key: &mut Json) {
-    if key["anyOf"][1]["$ref"] == "#/$defs/Series"
-        && let Json::Object(plain) = key["anyOf"][0].take()
+    let Some(Json::Array(choices)) = key.get_mut("anyOf") else { return };
+    choices.retain(|choice| choice["$ref"] != "#/$defs/Series");
+    if let [Json::Object(plain)] = &mut choices[..]
+        && let plain = std::mem::take(plain)
         && let Json::Object(key) = key
     {
         key.shift_remove("anyOf");
@@ -44,20 +47,49 @@ fn forbid_series(key: &mut Json) {
     }
 }
 
-/// The paths of the tables that have `key`, outermost first, each kind of table once. The top level's is empty.
+/// The paths of the tables that have `key` under any of its names.
 pub(crate) fn homes_of(key: &str) -> Vec<String> {
+    let is_key =
+        |name: &str, schema: &Json| name == key || (schema["x-key"].is_string() && letters(name).eq(letters(key)));
+    let mut homes: Vec<_> =
+        all_keys().into_iter().filter(|(_, name, schema)| is_key(name, schema)).map(|(path, ..)| path).collect();
+    homes.dedup();
+    homes
+}
+
+/// The manual's table of the keys that have a field in TS 36.331, in Markdown.
+#[doc(hidden)]
+pub fn rrc_table() -> String {
+    let mut text = "| Table | Key | In TS 36.331 | Its values |\n|---|---|---|---|\n".to_owned();
+    let (mut keys, mut previous) = (all_keys(), None);
+    keys.sort_by(|a, b| a.0.cmp(&b.0));
+    for (path, key, schema) in &keys {
+        let Some(names) = schema["x-rrc"]["names"].as_array() else { continue };
+        let names: Vec<_> = names.iter().flat_map(Json::as_str).map(|name| format!("`{name}`")).collect();
+        let table = if previous.replace(path) == Some(path) { String::new() } else { format!("`{path}` ") };
+        let values = schema["x-rrc"]["values"].as_str().unwrap_or_default();
+        text += &format!("| {table}| `{key}` | {} | {values} |\n", names.join(", ")).replace("|  |", "| |");
+    }
+    text
+}
+
+/// The path of each key's table, its name and its schema: outermost first, and each kind of table once. The top level's
+/// path is empty.
+fn all_keys() -> Vec<(String, String, Json)> {
     let mut root = schema();
     let mut unvisited = root["$defs"].take();
-    let (mut queue, mut homes) = (VecDeque::from([(String::new(), root)]), Vec::new());
+    let (mut queue, mut keys) = (VecDeque::from([(String::new(), root)]), Vec::new());
     while let Some((path, schema)) = queue.pop_front() {
         let definition = schema["$ref"].as_str().and_then(|name| unvisited.get_mut(name.rsplit('/').next()?));
         // Only wrappers go to the front, so that tables are still met in the order of their depth.
         let choices = schema["anyOf"].as_array().into_iter().flatten().chain(schema.get("items")).cloned();
         choices.chain(definition.map(Json::take)).for_each(|inner| queue.push_front((path.clone(), inner)));
         for (name, inner) in schema["properties"].as_object().into_iter().flatten() {
-            homes.extend((name == key).then(|| path.clone()));
-            queue.push_back((format!("{path}.{name}").trim_start_matches('.').to_owned(), inner.clone()));
+            keys.push((path.clone(), name.clone(), inner.clone()));
+            if inner["x-key"].is_null() {
+                queue.push_back((format!("{path}.{name}").trim_start_matches('.').to_owned(), inner.clone()));
+            }
         }
     }
-    homes
+    keys
 }

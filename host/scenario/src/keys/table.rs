@@ -4,9 +4,10 @@ use std::path::Path;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::schema::homes_of;
-use crate::fault::{Checked, Fault, Step, Under, nearest};
-use crate::syntax::{Node, Value};
+use super::rrc::{Rrc, check_distinct};
+use super::unknown::unknown_key;
+use crate::fault::{Checked, Fault, Under};
+use crate::syntax::{Member, Node, Value};
 
 /// What a value's meaning depends on besides its text.
 #[derive(Clone, Copy)]
@@ -138,15 +139,18 @@ pub(crate) trait Table: Sized {
     const ABOUT: &str;
 
     fn keys() -> impl Iterator<Item = &'static str>;
+    /// One for each key, without names if TS 36.331 has no field for it.
+    fn rrc() -> impl Iterator<Item = &'static Rrc>;
     fn read_keys(node: &Node, context: Context) -> Checked<Self>;
     fn describe(schema: &mut TableSchema, definitions: &mut Definitions);
 }
 
 /// Declares a table. Each key has a kind and may have a default, which is written as in a file.
+/// `as "name"` gives its field in TS 36.331, and `in "values"` that field's [enumerated values](Rrc::values).
 /// `..field: Other` takes in the keys of another table.
 macro_rules! table {
     ($(#[doc = $about:literal])+ $name:ident {
-        $($(#[doc = $doc:literal])+ $key:ident: $kind:ty $(= $default:literal)?,)*
+        $($(#[doc = $doc:literal])+ $key:ident: $kind:ty $(= $default:literal)? $(as $($rrc:literal)|+ $(in $values:literal)?)?,)*
         $(..$part:ident: $part_type:ty,)*
     }) => {
         $(#[doc = $about])+
@@ -157,7 +161,12 @@ macro_rules! table {
         }
 
         const _: () = {
+            use $crate::keys::rrc::Rrc;
             use $crate::keys::table::{Context, Definitions, Table, TableSchema, read_key};
+
+            static RRC: &[Rrc] = &[
+                $(Rrc { key: stringify!($key), names: &[$($($rrc),+)?], values: concat!($($($values)?)?) },)*
+            ];
 
             impl Table for $name {
                 const NAME: &str = stringify!($name);
@@ -165,6 +174,10 @@ macro_rules! table {
 
                 fn keys() -> impl Iterator<Item = &'static str> {
                     [$(stringify!($key)),*].into_iter()$(.chain(<$part_type>::keys()))*
+                }
+
+                fn rrc() -> impl Iterator<Item = &'static Rrc> {
+                    RRC.iter()$(.chain(<$part_type>::rrc()))*
                 }
 
                 fn read_keys(node: &$crate::syntax::Node, context: Context) -> $crate::fault::Checked<Self> {
@@ -190,10 +203,15 @@ impl<T: Table> Kind for T {
     fn read(node: &Node, context: Context) -> Checked<Self> {
         let Value::Table(members) = &node.value else { return Err(Self::refusal()) };
         // Editors find the schema of a JSON file under `$schema`.
-        match members.iter().find(|member| !T::keys().chain(["$schema"]).any(|key| key == member.key)) {
-            Some(unknown) => Err(unknown_key(&unknown.key, &T::keys().collect::<Vec<_>>())),
-            None => T::read_keys(node, context),
+        for member in members.iter().filter(|member| member.key != "$schema") {
+            let found =
+                T::rrc().find(|rrc| rrc.key == member.key).or_else(|| T::rrc().find(|rrc| rrc.is_named(&member.key)));
+            let rrc_names = || T::rrc().flat_map(|rrc| rrc.names).copied().collect::<Vec<_>>();
+            let rrc = found.ok_or_else(|| unknown_key(&member.key, &T::keys().collect::<Vec<_>>(), &rrc_names()))?;
+            member.rrc.set(Some(rrc).filter(|rrc| !rrc.names.is_empty()));
         }
+        check_distinct(members)?;
+        T::read_keys(node, context)
     }
 
     fn allowed() -> String {
@@ -203,26 +221,34 @@ impl<T: Table> Kind for T {
     fn schema(definitions: &mut Definitions) -> Json {
         let mut table = TableSchema::default();
         T::describe(&mut table, definitions);
+        T::rrc().filter(|rrc| !rrc.names.is_empty()).for_each(|rrc| table.add_names(rrc));
         define(T::NAME.trim_end_matches("Keys"), table.finish(T::ABOUT), definitions)
     }
 }
 
-fn unknown_key(key: &str, keys: &[&str]) -> Fault {
-    let mut hint = nearest(key, keys.iter().copied()).map(|key| format!(" Did you mean `{key}`?")).unwrap_or_default();
-    // In TOML a key easily ends up below the wrong header.
-    if let [home] = &homes_of(key)[..] {
-        let home = if home.is_empty() { "the top level".into() } else { format!("`{home}`") };
-        hint += &format!(" `{key}` is a key of {home}.");
+/// Reads a value, which may be one of those that TS 36.331 enumerates for its key.
+fn read_member<K: Kind>(member: &Member, context: Context) -> Checked<K::Value> {
+    let Some(rrc) = member.rrc.get().filter(|rrc| !rrc.values.is_empty()) else {
+        return K::read(&member.node, context);
+    };
+    let Value::Text(typed) = &member.node.value else {
+        return if rrc.is_index() { rrc.own_value(&member.key, "") } else { Ok(None) }
+            .and_then(|_| K::read(&member.node, context));
+    };
+    match rrc.own_value(&member.key, typed.trim())? {
+        Some(own) => K::read(&Node { span: member.node.span.clone(), value: Value::Text(own.into()) }, context),
+        None if member.key == rrc.key => K::read(&member.node, context),
+        None => {
+            K::read(&member.node, context).map_err(|fault| fault.noting(format_args!("or {}", rrc.describe_values())))
+        }
     }
-    let message = format!("unknown key.{hint} The keys here are {}", keys.join(", "));
-    Fault { path: vec![Step::Key(key.into())], blames_key: true, ..Fault::new(message) }
 }
 
 /// The default `"{}"` is a table whose own keys all have their defaults.
 pub(crate) fn read_key<K: Kind>(table: &Node, key: &str, default: &[&str], context: Context) -> Checked<K::Value> {
     let read_default = |value| K::read(&Node { span: 0..0, value }, context);
-    match (table.get(key), default.first()) {
-        (Some(node), _) => K::read(node, context),
+    match (table.member(key), default.first()) {
+        (Some(member), _) => read_member::<K>(member, context),
         (None, Some(&"{}")) => read_default(Value::Table(Vec::new())),
         (None, Some(&text)) => read_default(Value::Text(text.into())),
         (None, None) => K::absent().ok_or_else(|| Fault::new(format!("missing; expected {}", K::allowed()))),
@@ -234,6 +260,8 @@ pub(crate) fn read_key<K: Kind>(table: &Node, key: &str, default: &[&str], conte
 pub(crate) struct TableSchema {
     properties: Map<String, Json>,
     required: Vec<&'static str>,
+    /// For each required key that has several names: one of them must be there.
+    required_by_any_name: Vec<Json>,
 }
 
 impl TableSchema {
@@ -248,13 +276,51 @@ impl TableSchema {
         self.properties.insert(key.into(), schema);
     }
 
+    /// Adds the names and values that TS 36.331 has for a key. The key lists them under `x-rrc`, and each name points
+    /// back with `x-key`.
+    fn add_names(&mut self, rrc: &Rrc) {
+        let own = &mut self.properties[rrc.key];
+        let values = rrc.values().into_iter().map(|(name, _)| name.parse::<u64>().map_or(Json::from(name), Json::from));
+        let mut other = if rrc.is_index() {
+            json!({ "enum": values.collect::<Vec<_>>() })
+        } else {
+            allow_too(own, values.collect());
+            own.clone()
+        };
+        own["x-rrc"] = json!({ "names": rrc.names, "values": if rrc.values.is_empty() { String::new() } else { rrc.describe_values() } });
+        other["description"] =
+            format!("`{}` as TS 36.331 has it. {}", rrc.key, own["description"].as_str().unwrap_or_default()).into();
+        other["x-key"] = rrc.key.into();
+        self.properties.extend(rrc.names.iter().map(|&name| (name.to_owned(), other.clone())));
+        if let Some(index) = self.required.iter().position(|&key| key == rrc.key) {
+            let names = std::iter::once(self.required.remove(index)).chain(rrc.names.iter().copied());
+            self.required_by_any_name
+                .push(json!({ "oneOf": names.map(|name| json!({ "required": [name] })).collect::<Vec<_>>() }));
+        }
+    }
+
     fn finish(self, doc: &str) -> Json {
         let mut schema = json!({ "description": doc.trim(), "type": "object", "additionalProperties": false });
         if !self.required.is_empty() {
             schema["required"] = self.required.into();
         }
+        if !self.required_by_any_name.is_empty() {
+            schema["allOf"] = self.required_by_any_name.into();
+        }
         schema["properties"] = self.properties.into();
         schema
+    }
+}
+
+/// Lets the schema of a number, a name or a flag take `values` as well.
+fn allow_too(schema: &mut Json, values: Vec<Json>) {
+    let Some(schema) = schema.as_object_mut().filter(|_| !values.is_empty()) else { return };
+    if let Some(Json::Array(known)) = schema.get_mut("enum") {
+        known.extend(values);
+    } else if let Some(Json::Array(choices)) = schema.get_mut("anyOf") {
+        choices.push(json!({ "enum": values }));
+    } else if let Some(plain) = schema.shift_remove("type") {
+        schema.insert("anyOf".into(), json!([{ "type": plain }, { "enum": values }]));
     }
 }
 

@@ -26,7 +26,7 @@ table! {
     /// A UE.
     UeKeys {
         /// The C-RNTI. Copies count up from it.
-        rnti: Int<1, 65_535>,
+        rnti: Int<1, 65_535> as "c-RNTI" | "newUE-Identity",
         /// Makes this many UEs. Any number in their keys can be a series, `{ first, step }`.
         copies: Copies,
         /// The gain of everything that the UE sends.
@@ -34,7 +34,7 @@ table! {
         /// How early it sends at the start of the run, in steps of 16 Ts or 0.52 microseconds.
         timing_advance: TimingAdvance = "0",
         /// Retransmissions of the PUSCH.
-        ul_harq: UlHarqKeys = "{}",
+        ul_harq: UlHarqKeys = "{}" as "ul-SCH-Config",
         /// Non-standard forms of the PUCCH and the PUSCH.
         scheme: SchemeKeys = "{}",
         /// Its way to the base station, for `uplift link` and for `uplift run --channel`.
@@ -89,6 +89,11 @@ impl UeKeys {
 }
 
 impl SubframeKeys {
+    /// Whether it repeats for as long as the run lasts.
+    pub fn is_endless(&self) -> bool {
+        self.period.is_some() && self.count.is_none()
+    }
+
     /// Whether it neither needs nor changes what the UE remembers.
     pub fn stands_alone(&self) -> bool {
         self.events.is_empty() && self.timing_advance.or(self.timing_advance_command).is_none()
@@ -136,9 +141,9 @@ impl Kind for Ues {
     fn read(node: &Node, context: Context) -> Checked<Vec<UeCopy>> {
         let mut ues = Vec::new();
         for (index, (node, copies)) in node.items().iter().zip(count_copies(node, context)?).enumerate() {
-            let configured = GroupKeys::keys().chain(["secondary", "ul_harq"]).any(|key| node.get(key).is_some());
             for copy in 0..copies.unwrap_or(1) {
                 let keys = read_copy(node, Context { copy: copies.map(|_| copy), ..context }).under_item("", index)?;
+                let configured = GroupKeys::keys().chain(["secondary", "ul_harq"]).any(|key| node.get(key).is_some());
                 ues.push(UeCopy { table: index, configured, keys });
             }
         }

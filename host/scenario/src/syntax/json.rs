@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         if !self.take(':') {
             return Err(self.expected("':'"));
         }
-        Ok(Member { key, key_span, node: self.node(depth)? })
+        Ok(Member::new(key, key_span, self.node(depth)?))
     }
 
     fn string(&mut self) -> Result<Cow<'a, str>, SyntaxError> {

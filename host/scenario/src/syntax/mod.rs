@@ -7,10 +7,12 @@ mod json;
 mod toml;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::ops::Range;
 
 pub(crate) use encoding::decode;
 
+use crate::keys::rrc::Rrc;
 use crate::limits::MAX_NESTING;
 
 /// Byte positions in the decoded text.
@@ -38,19 +40,39 @@ pub(crate) struct Member<'a> {
     pub key: Cow<'a, str>,
     pub key_span: Span,
     pub node: Node<'a>,
+    /// What TS 36.331 calls this key. It is set when the table is read, since only the table knows.
+    pub rrc: Cell<Option<&'static Rrc>>,
+}
+
+impl<'a> Member<'a> {
+    pub fn new(key: Cow<'a, str>, key_span: Span, node: Node<'a>) -> Self {
+        Self { key, key_span, node, rrc: Cell::new(None) }
+    }
+
+    /// Whether it is `key`, under any of its names.
+    pub fn is(&self, key: &str) -> bool {
+        self.rrc.get().map_or(&*self.key, |rrc| rrc.key) == key
+    }
+
+    pub fn is_given(&self) -> bool {
+        !matches!(self.node.value, Value::Null)
+    }
 }
 
 impl<'a> Node<'a> {
-    pub fn member(&self, key: &str) -> Option<&Member<'a>> {
-        match &self.value {
-            Value::Table(members) => members.iter().find(|member| member.key == key),
-            _ => None,
-        }
+    /// None, unless it is a table.
+    pub fn members(&self) -> &[Member<'a>] {
+        if let Value::Table(members) = &self.value { members } else { &[] }
     }
 
-    /// The value of `key`, unless it is absent or null.
+    /// The member `key`, unless it is absent or null.
+    pub fn member(&self, key: &str) -> Option<&Member<'a>> {
+        self.members().iter().find(|member| member.is(key) && member.is_given())
+    }
+
+    /// The value of that member.
     pub fn get(&self, key: &str) -> Option<&Node<'a>> {
-        self.member(key).map(|member| &member.node).filter(|node| !matches!(node.value, Value::Null))
+        self.member(key).map(|member| &member.node)
     }
 
     /// The items of a list. Anything else is a list of one, so that a single item needs no brackets.

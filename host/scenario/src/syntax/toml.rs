@@ -25,7 +25,8 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, SyntaxError> {
 
 fn table_value<'a>(text: &'a str, table: DeTable<'a>, depth: usize) -> Result<Value<'a>, SyntaxError> {
     let member = |(key, value): (Spanned<Cow<'a, str>>, _)| {
-        Ok(Member { key_span: key.span(), key: key.into_inner(), node: node(text, value, depth + 1)? })
+        let key_span = key.span();
+        Ok(Member::new(key.into_inner(), key_span, node(text, value, depth + 1)?))
     };
     let mut members = table.into_iter().map(member).collect::<Result<Vec<_>, _>>()?;
     members.sort_by_key(|member| member.key_span.start);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 use uplift_model::Model;
-use uplift_scenario::random_scenario;
+use uplift_scenario::{Ue, random_scenario};
 
 use super::schema::Schema;
 use super::*;
@@ -24,21 +24,26 @@ const EXEMPT: [(&str, &str); 6] = [
 #[test]
 fn every_key_changes_the_grid() {
     let schema = Schema::new();
-    let keys = schema.tables().flat_map(|(table, keys)| keys.iter().map(move |(key, kind)| ((table, &**key), kind)));
+    let keys = schema.keys().map(|(table, key, kind)| ((table, key), kind));
     let mut unproven: BTreeMap<_, _> = keys.filter(|(name, _)| !EXEMPT.contains(name)).collect();
     let mut model = Model::new();
     let mut outcome = |file: &Value| {
         let scenario = file.to_string().parse::<Scenario>().ok().filter(|scenario| scenario.subframe_count() < 99)?;
-        let links: Vec<_> =
-            scenario.ues().iter().map(|ue| (ue.channel().map(String::from), ue.timing_offset_us())).collect();
-        Some((explicit::grids(&mut model, &scenario), prach::preambles(&scenario), links))
+        let link = |ue: &Ue| (ue.channel().map(String::from), ue.timing_offset_us(), ue.frequency_offset_hz());
+        let links: Vec<_> = scenario.ues().iter().map(link).collect();
+        // The grid shows neither a preamble nor a timing advance.
+        let sent = signal(&scenario).into_iter().flat_map(|subframe| subframe.transmissions);
+        let beside_grid: Vec<_> = sent.map(|sent| (sent.timing_advance, sent.gain_db)).collect();
+        Some((explicit::grids(&mut model, &scenario), prach::preambles(&scenario), beside_grid, links))
     };
     let rare = std::fs::read_to_string(in_repository("host/scenario/tests/scenario/rare.toml")).unwrap();
-    let mut corpus = [rare, prach::TDD.to_owned()].into_iter().chain(examples()).chain((0..300).map(random_scenario));
+    let remembered = std::fs::read_to_string(in_repository("host/scenario/tests/scenario/remembered.toml")).unwrap();
+    let written = [rare, remembered, prach::TDD.to_owned()];
+    let mut corpus = written.into_iter().chain(examples()).chain((0..300).map(random_scenario));
     while !unproven.is_empty()
         && let Some(text) = corpus.next()
     {
-        let file = to_json(&text);
+        let file = rrc::with_own_names(&schema, to_json(&text));
         let Some(before) = outcome(&file) else { continue };
         for (name, pointer) in schema.check(&file).unwrap() {
             unproven.retain(|&(table, key), kind| {
@@ -83,7 +88,8 @@ fn neighbours(value: &Value) -> Vec<Value> {
     };
     match value {
         Value::Bool(flag) => vec![json!(!flag)],
-        Value::Number(number) => [1.0, -1.0].map(|step| json!(number.as_f64().unwrap() + step)).into(),
+        // Sixteen further on, a PRACH configuration has the same occasions and another format.
+        Value::Number(number) => [1.0, -1.0, 16.0].map(|step| json!(number.as_f64().unwrap() + step)).into(),
         Value::String(bits) => vec![json!(bits.replacen('1', "0", 1))],
         Value::Array(items) => {
             let mut all: Vec<_> = items.iter().zip(0..4).flat_map(|(item, i)| changed(format!("/{i}"), item)).collect();

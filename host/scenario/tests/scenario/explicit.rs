@@ -35,8 +35,22 @@ fn the_explicit_form_of_any_scenario_gives_the_same_grid() {
         assert!(grids(&mut model, &explicit) == grids(&mut model, &scenario), "{text}");
         seen.extend(features(&scenario));
     }
-    // Nine formats, PUSCH and SRS, each explicit and decided; 14 schemes of the signal and 6 of the control plane.
-    assert_eq!(seen.len(), 2 * 11 + 14 + 6, "{seen:?}");
+    // Nine formats, PUSCH, SRS and PRACH, each with a control plane and without; 14 schemes of the signal and 6 of the
+    // control plane.
+    assert_eq!(seen.len(), 2 * 12 + 14 + 6, "{seen:?}");
+}
+
+#[test]
+fn random_scenarios_draw_what_the_ue_remembers() {
+    let (mut causes, mut has_msg3, mut has_requested_srs) = (BTreeSet::new(), false, false);
+    for scenario in (0..60).map(|seed| load(&random_scenario(seed))) {
+        for decided in scenario.subframes().flat_map(|subframe| subframe.unwrap().decisions().to_vec()) {
+            causes.extend(decided.uplinks.iter().filter_map(|uplink| Some(format!("{:?}", uplink.attempt?.cause))));
+            has_msg3 |= decided.events.grant.iter().any(|grant| grant.random_access);
+            has_requested_srs |= decided.events.srs_request[0].is_some() && !decided.uplinks[0].srs.is_empty();
+        }
+    }
+    assert!(causes.len() == 4 && has_msg3 && has_requested_srs, "{causes:?} {has_msg3} {has_requested_srs}");
 }
 
 fn features(scenario: &Scenario) -> Vec<String> {

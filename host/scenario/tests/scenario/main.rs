@@ -6,9 +6,11 @@ mod explicit;
 mod forgiving;
 mod fuzz;
 mod limits;
+mod live;
 mod memory;
 mod prach;
 mod refusals;
+mod rrc;
 mod runs;
 mod schema;
 

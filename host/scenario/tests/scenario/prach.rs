@@ -67,7 +67,7 @@ fn what_no_cell_would_hear_is_refused_with_the_reason() {
         (fdd(0, "tti = 1, period = 10, count = 2"), "ue[0].subframe.tti", "subframe 1 of an even frame"),
         (fdd(30, "tti = 1"), "cell.prach.config_index", "0 to 29, 31 to 45, 47 to 59 or 63 in FDD"),
         (with_ue("subframe = { tti = 1, prach.preamble = 0 }"), "cell.prach", "since a UE sends a preamble"),
-        (TDD.replace("y_index = 1", "y_index = 2"), "ue[0].subframe[0].prach.frequency_index", "0 or 1, since"),
+        (TDD.replace("y_index = 1", "y_index = 2"), "ue[0].subframe.prach.frequency_index", "0 or 1, since"),
         (TDD.replace("offset = 2", "offset = 20"), "cell.prach.frequency_offset", "0 to 19"),
         (TDD.replace("zone = 5", "zone = 15"), "cell.prach.zero_correlation_zone", "0 to 14"),
         (format4.replace("tdd = 3", "tdd = 3\nspecial_subframe = 4"), "cell.special_subframe", "two symbols"),

@@ -5,7 +5,7 @@ use uplift_scenario::{json_schema, random_scenario};
 
 use super::*;
 
-/// The part of JSON Schema that ours uses, but for `pattern`.
+/// The part of JSON Schema that ours uses, but for `pattern` and `allOf`.
 pub struct Schema(pub Value);
 
 impl Schema {
@@ -13,10 +13,14 @@ impl Schema {
         Self(serde_json::from_str(&json_schema()).unwrap())
     }
 
-    /// Each table by name, with its keys.
-    pub fn tables(&self) -> impl Iterator<Item = (&str, &serde_json::Map<String, Value>)> {
+    /// Each key with its table and its schema, under its own name only.
+    pub fn keys(&self) -> impl Iterator<Item = (&str, &str, &Value)> {
         let named = self.0["$defs"].as_object().unwrap().iter().map(|(name, table)| (name.as_str(), table));
-        named.chain([("Scenario", &self.0)]).filter_map(|(name, table)| Some((name, table["properties"].as_object()?)))
+        let tables = named
+            .chain([("Scenario", &self.0)])
+            .filter_map(|(name, table)| Some((name, table["properties"].as_object()?)));
+        let keys = tables.flat_map(|(table, keys)| keys.iter().map(move |(key, kind)| (table, &**key, kind)));
+        keys.filter(|(.., kind)| kind["x-key"].is_null())
     }
 
     /// If `value` is valid: the name and the JSON pointer of each table in it.
@@ -70,6 +74,17 @@ fn the_published_schema_is_current() {
 }
 
 #[test]
+fn the_table_of_rrc_names_is_current() {
+    let path = in_repository("docs/rrc-names.md");
+    let page = std::fs::read_to_string(&path).unwrap();
+    let current = page[..page.find("| Table | Key |").unwrap()].to_owned() + &uplift_scenario::rrc_table();
+    if std::env::var_os("UPLIFT_UPDATE_SCHEMA").is_some() {
+        return std::fs::write(&path, current).unwrap();
+    }
+    assert!(page == current, "run this test with UPLIFT_UPDATE_SCHEMA=1");
+}
+
+#[test]
 fn the_schema_accepts_what_loads_and_refuses_slips() {
     let schema = Schema::new();
     for text in examples().into_iter().chain((0..30).map(random_scenario)) {
@@ -84,7 +99,7 @@ fn the_schema_accepts_what_loads_and_refuses_slips() {
 fn the_manual_has_every_key() {
     let manual = std::fs::read_to_string(in_repository("docs/scenarios.md")).unwrap();
     let schema = Schema::new();
-    let keys = schema.tables().flat_map(|(_, keys)| keys.keys());
+    let keys = schema.keys().map(|(_, key, _)| key);
     let missing: Vec<_> = keys.filter(|key| !manual.contains(&format!("`{key}`"))).collect();
     assert!(missing.is_empty(), "{missing:?}");
 }
