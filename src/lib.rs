@@ -9,6 +9,7 @@
 //! | [`driver`] | Sends them through the core: under Verilator, on a board, or over a transport of your own |
 //! | [`verilog`] | Writes the core as one Verilog file |
 //! | [`pipeline`] | Takes a whole run through the model or a core, on several threads, into sinks |
+//! | [`live`] | Streams a run without end to a pipe or over ZeroMQ, and takes events meanwhile |
 //! | [`files`] | Writes SigMF recordings and NumPy grids, and reads recordings |
 //! | [`cosim`] | Compares a core with the model |
 //! | [`decode`] | Finds in a recording what each UE of its scenario sent |
@@ -199,6 +200,29 @@ pub mod pipeline {
     };
     #[doc(hidden)]
     pub use uplift_pipeline::{TimingSteps, sending, survey};
+}
+
+pub mod live {
+    //! A [pipeline](crate::pipeline) without an end, into pipes or ZeroMQ sockets, with events that come while it runs.
+    //!
+    //! ```
+    //! use uplift::live::{Outlet, Stream};
+    //! use uplift::pipeline::{Backend, Levels, Pipeline};
+    //! use uplift::scenario::Scenario;
+    //!
+    //! let scenario = Scenario::load_for_stream("examples/pucch-1a.toml")?;
+    //! let settings = Levels::default().settings(&scenario, 0)?;
+    //! let pipeline = Pipeline::new(Backend::Model, scenario.cell(), scenario.ports(), settings)?;
+    //!
+    //! let mut stream = Stream::default();
+    //! stream.events = Some(Box::new(&br#"{"tti": 15, "downlink": {"ack": "1", "n_cce": 0}}"#[..]));
+    //! stream.subframes = Some(20);
+    //! let summary = stream.run(&scenario, pipeline, vec![Outlet::writer(std::io::sink())], |notice| panic!("{notice}"))?;
+    //! assert_eq!(summary.transmissions, 2);
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_live::{MAX_LINE_BYTES, MAX_WAITING_EVENTS, Notice, Outlet, Pace, Stream};
 }
 
 pub mod files {

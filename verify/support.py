@@ -4,9 +4,10 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import IO, NoReturn
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -36,11 +37,30 @@ def run(*command: str | Path, cwd: Path) -> str:
     return result.stdout
 
 
-def uplift(*arguments: str | Path, cwd: Path) -> str:
-    """Runs the program that $UPLIFT names, or else the checkout's own."""
+@contextmanager
+def started(command: Sequence[str | Path], cwd: Path, out: IO[str] | None = None) -> Iterator[subprocess.Popen[bytes]]:
+    """Runs a program beside the check, with a pipe for its input and `out` for what it prints, and then stops it."""
+    with subprocess.Popen(command, cwd=cwd, stdin=subprocess.PIPE, stdout=out, stderr=out) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(15)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+def uplift_command() -> list[str | Path]:
+    """The program that $UPLIFT names, or else the checkout's own."""
     if program := os.environ.get("UPLIFT"):
-        return run(Path(program).resolve(), *arguments, cwd=cwd)
-    return run("cargo", "run", "--quiet", "--manifest-path", ROOT / "Cargo.toml", "--", *arguments, cwd=cwd)
+        return [Path(program).resolve()]
+    return ["cargo", "run", "--quiet", "--manifest-path", ROOT / "Cargo.toml", "--"]
+
+
+def uplift(*arguments: str | Path, cwd: Path) -> str:
+    """Runs that program."""
+    return run(*uplift_command(), *arguments, cwd=cwd)
 
 
 def emit_designs(folder: Path) -> None:

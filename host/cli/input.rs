@@ -11,8 +11,16 @@ use crate::exit::{OrBadInput, refuse};
 
 /// Reads and checks a scenario, and prints its warnings. `-` is standard input.
 pub fn load(path: &Path) -> anyhow::Result<Scenario> {
+    load_with(path, |path| Scenario::load(path))
+}
+
+/// The same, with a reader of the caller's choice.
+pub fn load_with(
+    path: &Path,
+    read: fn(&Path) -> Result<Scenario, uplift::scenario::Error>,
+) -> anyhow::Result<Scenario> {
     let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
-    let scenario = Scenario::load(path).bad_input()?;
+    let scenario = read(path).bad_input()?;
     for found in scenario.warnings() {
         warning!("{found}");
     }

@@ -21,6 +21,7 @@ mod output;
 mod plan;
 mod plot;
 mod run;
+mod stream;
 mod study;
 mod synth;
 mod verilog;
@@ -48,6 +49,8 @@ enum Command {
     Plan(plan::Args),
     /// Make a scenario's resource grid and waveform
     Run(run::Args),
+    /// Send a scenario's waveform without end to a pipe or over ZeroMQ, and take events meanwhile
+    Stream(stream::Args),
     /// Compare the core with the golden model, and count its cycles
     Cosim(cosim::Args),
     /// Draw the grid, the spectrum, the constellation or the core's error
@@ -86,6 +89,7 @@ fn main() -> ExitCode {
         Command::Example(args) => example::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Run(args) => run::run(args),
+        Command::Stream(args) => stream::run(args),
         Command::Cosim(args) => cosim::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Decode(args) => decode::run(args),

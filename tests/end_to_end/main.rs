@@ -17,5 +17,6 @@ mod radio;
 mod recordings;
 mod starting;
 mod stored;
+mod stream;
 mod support;
 mod tuned;

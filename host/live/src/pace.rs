@@ -1,0 +1,59 @@
+//! When the next subframe is made.
+
+use std::sync::{Arc, OnceLock};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::notice::{Notice, Report};
+use crate::server::Server;
+
+/// A stream that is later than this says so, and does not try to make up for it.
+const MOST_LAG: Duration = Duration::from_millis(100);
+
+/// What decides when the next subframe is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pace {
+    /// The reader, by asking for samples or taking them. Without one, time stands still.
+    #[default]
+    Reader,
+    /// The clock: a subframe every millisecond, from when the first reader comes.
+    Clock,
+}
+
+pub(crate) struct Pacer {
+    pace: Pace,
+    /// The first outlet's. A pipe needs none, since it holds the stream back by itself.
+    server: Option<Arc<Server>>,
+    /// Whether a subframe waits for the request that needs it, so that events count for as long as possible.
+    is_lazy: bool,
+    /// Set once the first subframe has been made, which a simulated core takes long for.
+    has_begun: Arc<OnceLock<()>>,
+    due: Option<Instant>,
+    has_lagged: bool,
+}
+
+impl Pacer {
+    pub fn new(pace: Pace, server: Option<Arc<Server>>, is_lazy: bool, has_begun: Arc<OnceLock<()>>) -> Self {
+        Self { pace, server, is_lazy, has_begun, due: None, has_lagged: false }
+    }
+
+    /// Returns when the next subframe is to be made.
+    pub fn wait(&mut self, report: &Report) {
+        let needs_request = if self.pace == Pace::Clock { self.due.is_none() } else { self.is_lazy };
+        self.server.iter().filter(|_| needs_request).for_each(|server| server.wait_for_request());
+        if self.pace == Pace::Reader {
+            return;
+        }
+        let now = Instant::now();
+        let mut due = self.due.filter(|_| self.has_begun.get().is_some()).unwrap_or(now);
+        thread::sleep(due.saturating_duration_since(now));
+        if now > due + MOST_LAG {
+            due = now;
+            if !std::mem::replace(&mut self.has_lagged, true) {
+                report(Notice::Behind);
+            }
+        }
+        self.due = Some(due + Duration::from_millis(1));
+    }
+}
