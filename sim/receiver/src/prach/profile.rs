@@ -13,12 +13,15 @@ use crate::simd::widest;
 /// The places by which an echo may follow the first path: a little more than in ETU.
 const ECHOES: f32 = 6.0;
 
+/// The amplitude, beside its first path's, up to which a peak is taken for an echo.
+const ECHO: f32 = 0.55;
+
 /// The share of the strongest path's power from which an earlier one gives the timing. Sidelobes stay below it.
 const STRONG_PATH: f32 = 1.0 / 6.0;
 
-/// The images of a peak, to either side, that are allowed for. Those beyond have less than [`FAINT`] of its power.
+/// The images of a peak, to either side, that are allowed for. Those beyond have less than [`FAINT`] of its amplitude.
 const IMAGES: i32 = 20;
-const FAINT: f32 = 3e-4;
+const FAINT: f32 = 0.018;
 
 /// Where in a profile the preambles of a cell are looked for.
 pub(super) struct Zones {
@@ -60,23 +63,18 @@ impl Zones {
         -i32::from(self.has_images)..=i32::from(self.has_images)
     }
 
-    /// The most power that a peak of power 1 puts `distance` places after itself, through its echoes, its sidelobes
+    /// The most amplitude that a peak of 1 puts `distance` places after itself, through its echoes, its sidelobes
     /// and the images that a frequency offset gives it.
     fn leakage(&self, distance: f32, image_step: usize) -> f32 {
         let (length, largest_offset) = (self.length as f32, if self.has_images { 1.5 } else { 0.35 });
         let of_image = |image: i32| {
             let from_image =
                 (distance - (image * image_step as i32) as f32 + length / 2.0).rem_euclid(length) - length / 2.0;
-            let sidelobe = (2.0 / (PI * from_image).powi(2)).min(1.0);
-            let spread = if (0.0..=ECHOES).contains(&from_image) { sidelobe.max(0.3) } else { sidelobe };
-            spread
-                * if self.images().contains(&image) {
-                    1.0
-                } else {
-                    0.12 / (image.abs() as f32 - largest_offset).powi(2)
-                }
+            let sidelobe = (1.4 / (PI * from_image).abs()).min(1.0);
+            let spread = if (0.0..=ECHOES).contains(&from_image) { sidelobe.max(ECHO) } else { sidelobe };
+            spread * if self.images().contains(&image) { 1.0 } else { 0.35 / (image.abs() as f32 - largest_offset) }
         };
-        (-IMAGES..=IMAGES).map(of_image).fold(FAINT, f32::max)
+        (-IMAGES..=IMAGES).map(of_image).sum::<f32>().max(FAINT)
     }
 }
 
@@ -149,7 +147,7 @@ impl<'a> Profile<'a> {
         for peak in found {
             let from = |stronger: &Peak| {
                 let window = |image: i32| peak.place + (image * image_step as i32) as f32 - stronger.place;
-                stronger.power * zones.images().map(|image| zones.leakage(window(image), image_step)).sum::<f32>()
+                stronger.power * zones.images().map(|image| zones.leakage(window(image), image_step).powi(2)).sum::<f32>()
             };
             // Noise may add to the leakage in phase.
             if peak.power.sqrt() > threshold.sqrt() + peaks.iter().map(from).fold(0.0, f32::max).sqrt() {
