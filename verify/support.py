@@ -64,9 +64,15 @@ def uplift(*arguments: str | Path, cwd: Path) -> str:
 
 
 def emit_designs(folder: Path) -> None:
-    """Writes the board tops, the stream buffers and the multiplier into `folder`. $CARGO may name another cargo."""
-    cargo = os.environ.get("CARGO", "cargo")
-    run(cargo, "run", "--quiet", "--package", "uplift-board", "--example", "emit_designs", "--", folder, cwd=ROOT)
+    """Writes the board tops, some blocks, and designs before and after tidying into `folder`."""
+    run(built("examples/emit_designs"), folder, cwd=ROOT)
+
+
+def built(program: str) -> Path:
+    """One of the workspace's programs, brought up to date. $CARGO may name another cargo."""
+    # Building the whole workspace gives each crate the features that it has in the tests, so nothing compiles twice.
+    run(os.environ.get("CARGO", "cargo"), "build", "--quiet", "--workspace", "--bins", "--examples", cwd=ROOT)
+    return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "debug" / program
 
 
 def main(check: Callable[[Path], Iterator[str]]) -> NoReturn:

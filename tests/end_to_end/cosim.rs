@@ -31,6 +31,19 @@ fn carrier_aggregation_agrees_on_every_channel() {
 }
 
 #[test]
+fn the_examples_have_their_published_figures() {
+    for (name, cycles, errors_db) in
+        [("mimo-20mhz", 67_670, [-66.4, -65.5]), ("carrier-aggregation", 14_378, [-77.4, -70.0])]
+    {
+        let result = Folder::new().json(&format!("cosim examples/{name}.toml"));
+        assert_eq!(result["cycles_per_subframe"], cycles);
+        for (key, published) in ["grid_error_db", "waveform_error_db"].into_iter().zip(errors_db) {
+            assert!((result[key].as_f64().unwrap() - published).abs() < 1.0, "{name}: {result}");
+        }
+    }
+}
+
+#[test]
 fn a_clipped_signal_is_a_mismatch() {
     let folder = Folder::with(SMALL);
     let finished = folder.run("cosim s.toml --iq-gain 9000 --json").expect(1);

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod boards;
+mod conformance;
 mod core_options;
 mod cosim;
 mod crowds;

@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::write(folder.join(format!("fifo-{depth}-{in_flight}.v")), emit(fifo, "fifo"))?;
     }
     before_and_after(&folder, "two-clocks", TwoClocks::default)?;
-    before_and_after(&folder, "core", || Core::new(Build::default()))?;
+    before_and_after(&folder, "core", || Core::new(Build::default().with_prach().with_shaper()))?;
     before_and_after(&folder, "ulx3s", || uplift_board::top_with_pll(one_port, Pll::new(100.0).expect("a safe rate")))?;
     Ok(())
 }

@@ -14,6 +14,8 @@ pub struct Report {
     pub ports: usize,
     pub max_prb: usize,
     pub waveform: bool,
+    pub prach: bool,
+    pub shaper: bool,
     pub bitstream: Option<String>,
     /// The Vivado script.
     pub script: Option<String>,
@@ -43,6 +45,8 @@ impl Report {
             ports: build.ports(),
             max_prb: build.max_prb(),
             waveform: build.waveform(),
+            prach: build.prach(),
+            shaper: build.shaper(),
             bitstream: None,
             script: None,
             clock_mhz,
@@ -82,7 +86,8 @@ impl Report {
     }
 
     fn columns(&self) -> [(&'static str, String); 9] {
-        let stage = if self.waveform { "" } else { ", no waveform" };
+        let remarks = [(!self.waveform, ", no waveform"), (self.prach, ", PRACH"), (self.shaper, ", shaper")];
+        let stage: String = remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)).collect();
         [
             ("Build", format!("{}, {} PRB{stage}", count(self.ports, "port"), self.max_prb)),
             ("Part", self.part.clone()),

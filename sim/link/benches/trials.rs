@@ -32,7 +32,7 @@ fn pusch(criterion: &mut Criterion) {
     group.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
     let scenario = r#"
         cell = { id = 42, n_rb = 50 }
-        ue = [{ rnti = 0x46, subframe = [{ tti = 0, pusch = { frc = "A4-6" } }] }]"#;
+        ue = [{ rnti = 0x46, subframe = [{ tti = 0, pusch = { prbs = [0, 50], tb = { mcs = 20, data = { pn = 9 } } } }] }]"#;
     let (scenario, channel) = (scenario.parse().expect("it is legal"), "EVA70".parse().expect("it is a channel"));
     let link = Link::of_scenario(&scenario, 0, channel).expect("the scenario has a PUSCH");
     for snr_db in [14.0, 20.0] {

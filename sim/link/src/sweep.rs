@@ -83,7 +83,7 @@ pub struct Sweep {
     pub time_domain: bool,
     /// Without the second reception that these take, a trial is nearly twice as fast. No other count changes.
     pub(crate) counts_false_alarms: bool,
-    /// False preambles are limited to a tenth of the missed ones, so their trials may go on alone.
+    /// Without these, the trials of a PRACH occasion are of noise alone.
     pub(crate) counts_missed_preambles: bool,
 }
 

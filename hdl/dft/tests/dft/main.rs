@@ -13,14 +13,25 @@ use uplift_dft::{Dft, Size, widths};
 use uplift_primitives::emit;
 use uplift_verilator::Design;
 
+/// For any input. Random QAM does better.
 const LIMIT_DB: f64 = -66.0;
+
+/// The errors of the manual's table, by size.
+fn published_errors_db() -> Vec<f64> {
+    let page = include_str!("../../../../docs/figures.md").split_once("## The DFT").unwrap().1;
+    page.lines().filter_map(|row| row.strip_suffix(" |")?.rsplit_once("| ")?.1.parse().ok()).collect()
+}
 
 #[test]
 fn every_size_is_accurate_and_takes_one_clock_per_sample() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
-    for (blocks, vendor) in widths().zip(VENDOR_CYCLES) {
+    let published = published_errors_db();
+    assert_eq!(published.len(), widths().count());
+    for ((blocks, vendor), published) in widths().zip(VENDOR_CYCLES).zip(published) {
         let outcomes = measure(blocks, &mut rng);
-        assert!(error_db(&outcomes) <= LIMIT_DB, "{blocks} blocks: {:.1} dB", error_db(&outcomes));
+        // One lost bit costs 6 dB, or somewhat less in an early pass.
+        let error = error_db(&outcomes);
+        assert!((error - published).abs() < 0.2 && error <= -72.0, "{blocks} blocks: {error:.1} dB");
         assert_eq!(period(&outcomes), (12 * blocks) as f64);
         assert!(period(&outcomes) <= vendor as f64);
         assert!(outcomes[0].last_bin - outcomes[0].first_sample <= 41 * blocks as u64 + 250);

@@ -11,17 +11,17 @@ struct Crossing {
     pub d: Signal<In, Bits<18>>,
     pub q: Signal<Out, Bits<18>>,
     written: DFF<Bits<18>>,
-    read: DFF<Bits<18>>,
+    fetched: DFF<Bits<18>>,
 }
 
 impl Logic for Crossing {
     #[hdl_gen]
     fn update(&mut self) {
         self.written.clock.next = self.write_clock.val();
-        self.read.clock.next = self.read_clock.val();
+        self.fetched.clock.next = self.read_clock.val();
         self.written.d.next = self.d.val();
-        self.read.d.next = self.written.q.val();
-        self.q.next = self.read.q.val();
+        self.fetched.d.next = self.written.q.val();
+        self.q.next = self.fetched.q.val();
     }
 }
 

@@ -120,3 +120,18 @@ fn every_field_that_coding_reads_changes_the_bits() {
         );
     }
 }
+
+/// The digest of every permutation of TS 36.212 table 5.1.3-3, in order, was worked out from a separate copy of the table.
+#[test]
+fn every_turbo_interleaver_is_that_of_the_standard() {
+    let sizes = (40..512)
+        .step_by(8)
+        .chain((512..1024).step_by(16))
+        .chain((1024..2048).step_by(32))
+        .chain((2048..=6144).step_by(64));
+    let digest = sizes.fold(0_u64, |digest, size| {
+        let blocks = uplift_coding::turbo::Segmentation::new(size - 24).unwrap();
+        blocks.interleaver().fold(digest, |digest, place| digest.wrapping_mul(1_000_003).wrapping_add(place as u64))
+    });
+    assert_eq!(digest, 0x359f_5ac6_6727_8ed8);
+}

@@ -1,7 +1,7 @@
 //! Shifts, sequences and places, against values worked out from TS 36.211.
 
 use uplift_lte::PucchFormat::*;
-use uplift_lte::{BaseSequence, Cell, Cluster, PucchContent, Srs, Transmission};
+use uplift_lte::{BaseSequence, Cell, Cluster, Phase, PucchContent, Pusch, Srs, Transmission};
 
 use crate::{data_symbols, pucch, pusch};
 
@@ -118,5 +118,54 @@ fn every_precoder_sends_every_layer() {
         }
         pusch.pmi = size;
         assert_eq!(pusch.validate(&Cell::new(1, 6)).unwrap_err().key, "pusch.pmi");
+    }
+}
+
+/// TS 36.211 tables 5.3.3A.2-1 to -5, by codebook index. For each port: the layer that it sends and the weight, or a dot.
+#[test]
+fn every_precoder_is_that_of_the_standard() {
+    let codebooks = [
+        (2, 1, "0+,0+ 0+,0- 0+,0+j 0+,0-j 0+,. .,0+"),
+        (2, 2, "0+,1+"),
+        (
+            4,
+            1,
+            "0+,0+,0+,0- 0+,0+,0+j,0+j 0+,0+,0-,0+ 0+,0+,0-j,0-j 0+,0+j,0+,0+j 0+,0+j,0+j,0+ \
+             0+,0+j,0-,0-j 0+,0+j,0-j,0- 0+,0-,0+,0+ 0+,0-,0+j,0-j 0+,0-,0-,0- 0+,0-,0-j,0+j \
+             0+,0-j,0+,0-j 0+,0-j,0+j,0- 0+,0-j,0-,0+j 0+,0-j,0-j,0+ 0+,.,0+,. 0+,.,0-,. \
+             0+,.,0+j,. 0+,.,0-j,. .,0+,.,0+ .,0+,.,0- .,0+,.,0+j .,0+,.,0-j",
+        ),
+        (
+            4,
+            2,
+            "0+,0+,1+,1-j 0+,0+,1+,1+j 0+,0-j,1+,1+ 0+,0-j,1+,1- 0+,0-,1+,1-j 0+,0-,1+,1+j \
+             0+,0+j,1+,1+ 0+,0+j,1+,1- 0+,1+,0+,1+ 0+,1+,0+,1- 0+,1+,0-,1+ 0+,1+,0-,1- \
+             0+,1+,1+,0+ 0+,1+,1-,0+ 0+,1+,1+,0- 0+,1+,1-,0-",
+        ),
+        (
+            4,
+            3,
+            "0+,0+,1+,2+ 0+,0-,1+,2+ 0+,1+,0+,2+ 0+,1+,0-,2+ 0+,1+,2+,0+ 0+,1+,2+,0- \
+             1+,0+,0+,2+ 1+,0+,0-,2+ 1+,0+,2+,0+ 1+,0+,2+,0- 1+,2+,0+,0+ 1+,2+,0+,0-",
+        ),
+        (4, 4, "0+,1+,2+,3+"),
+    ];
+    for (ports, layers, matrices) in codebooks {
+        let mut pusch = Pusch::new(Cluster::new(0, 1), []);
+        (pusch.ports, pusch.layers) = (ports, layers);
+        for (pmi, expected) in matrices.split(' ').enumerate() {
+            pusch.pmi = pmi;
+            let row = |port| {
+                let entry = (0..layers).find_map(|layer| Some((layer, pusch.precoder(port, layer)?)));
+                entry.map_or(".".to_owned(), |(layer, weight)| {
+                    format!("{layer}{}", ["+", "+j", "-", "-j"][weight.steps() / Phase::QUARTER.steps()])
+                })
+            };
+            assert_eq!(
+                (0..ports).map(row).collect::<Vec<_>>().join(","),
+                expected,
+                "{ports} ports, {layers} layers, {pmi}"
+            );
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::thread;
 
 use uplift_lte::Invalid;
 
-use super::measure::measure;
+use super::measure::{FalsePreambles, measure};
 use super::{Outcome, Report, Requirement};
 use crate::{Error, Shard};
 
@@ -50,10 +50,12 @@ impl Campaign {
     pub fn run(&self, requirements: &[&Requirement], progress: impl Fn(&Outcome) + Sync) -> Result<Report, Error> {
         self.validate()?;
         let (own, next, found) = (self.share(requirements), AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let shared = FalsePreambles::default();
         let work = || {
             while let Some(requirement) = own.get(next.fetch_add(1, Relaxed)) {
-                let outcome =
-                    measure(requirement, self).inspect(&progress).inspect_err(|_| next.store(own.len(), Relaxed));
+                let outcome = measure(requirement, self, &shared)
+                    .inspect(&progress)
+                    .inspect_err(|_| next.store(own.len(), Relaxed));
                 found.lock().unwrap_or_else(|poison| poison.into_inner()).push(outcome);
             }
         };

@@ -4,6 +4,7 @@
 //! and two of them are enough to find where it crosses the limit.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::requirement::Test;
 use super::scenario::TRANSMISSIONS;
@@ -41,7 +42,7 @@ impl Budget {
         let (batch, verdict, margin) = match (requirement.metric, requirement.test) {
             (Metric::Throughput, _) => (16 * RUN, 32, if is_narrow { 3 } else { 1 }),
             (_, Test::AckOnPusch) => (500, 64, if is_narrow { 4 } else { 2 }),
-            (_, Test::Preamble) => (1000, 64, 1),
+            (_, Test::Preamble) => (500, 128, 1),
             (Metric::NackToAck, _) => (1000, 128, 6),
             _ => (1000, 128, 3),
         };
@@ -59,34 +60,46 @@ struct Bench<'a> {
     batch: u64,
     /// By whole dB under the required SNR: the counts of the UE under test in each batch so far.
     counted: BTreeMap<i32, Vec<Tally>>,
-    /// Whether the verdict waits for nothing but the false alarms.
-    only_false_alarms: bool,
+    /// Whether its trials at the required SNR count the false alarms.
+    counts_false_alarms: bool,
 }
 
-pub(super) fn measure(requirement: &Requirement, campaign: &Campaign) -> Result<Outcome, Error> {
-    let budget = Budget::of(requirement, campaign);
-    let mut sweep = Sweep::new([], budget.batch * u64::from(Shard::MAX_COUNT));
-    (sweep.antennas, sweep.seed, sweep.threads) = (requirement.rx, seed_of(requirement, campaign.seed), Some(1));
-    sweep.transmissions = (requirement.metric == Metric::Throughput).then_some(TRANSMISSIONS);
-    let mut bench = Bench {
-        requirement,
-        link: requirement.link()?,
-        sweep,
-        batch: budget.batch,
-        counted: BTreeMap::new(),
-        only_false_alarms: false,
-    };
+/// The false preambles of each detector that a campaign has tried.
+///
+/// They come from noise alone, so all requirements with the same cell and antennas share them. They also take eight times
+/// the trials of the missed preambles.
+#[derive(Default)]
+pub(super) struct FalsePreambles(Mutex<BTreeMap<String, Arc<Mutex<Option<Tally>>>>>);
 
-    let mut batches = 1;
-    let (verdict, counts) = loop {
-        let (counts, is_last) = (bench.counts(0, batches)?, batches >= budget.verdict);
-        let verdict = judge(requirement.limits(), &counts, if is_last { FINAL } else { EARLY });
-        bench.only_false_alarms = judge(requirement.limits().take(1), &counts, EARLY) == Verdict::Met;
-        if is_last || verdict != Verdict::Undecided {
-            break (verdict, counts);
+impl FalsePreambles {
+    fn of(&self, requirement: &Requirement, campaign: &Campaign, budget: &Budget) -> Result<Tally, Error> {
+        let (table, _) = requirement.name.split_once('/').unwrap_or_default();
+        let detector = format!("{table} {} {}", requirement.signal, requirement.rx);
+        let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(detector.clone()).or_default().clone();
+        let mut counts = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        if counts.is_none() {
+            let mut bench = Bench::new(requirement, budget, seed_of(&detector, campaign.seed))?;
+            bench.sweep.counts_missed_preambles = false;
+            *counts = Some(bench.until_decided(requirement.false_alarms.into_iter(), budget)?.0);
         }
-        batches = (batches + batches.div_ceil(2)).min(budget.verdict);
-    };
+        Ok(counts.clone().unwrap_or_default())
+    }
+}
+
+pub(super) fn measure(
+    requirement: &Requirement,
+    campaign: &Campaign,
+    shared: &FalsePreambles,
+) -> Result<Outcome, Error> {
+    let (budget, is_preamble) = (Budget::of(requirement, campaign), requirement.test == Test::Preamble);
+    let mut bench = Bench::new(requirement, &budget, seed_of(requirement.name, campaign.seed))?;
+    bench.counts_false_alarms &= !is_preamble;
+    let (mut counts, batches) =
+        bench.until_decided(requirement.limits().take(if is_preamble { 1 } else { 2 }), &budget)?;
+    if is_preamble {
+        counts.extend(shared.of(requirement, campaign, &budget)?);
+    }
+    let verdict = judge(requirement.limits(), &counts, FINAL);
 
     let mut margin: Option<Margin> = None;
     let most = campaign.trials.map_or(u64::MAX, |most| most / budget.batch);
@@ -101,8 +114,8 @@ pub(super) fn measure(requirement: &Requirement, campaign: &Campaign) -> Result<
 }
 
 /// Each requirement has random numbers of its own, so that one unlucky draw does not show in a whole table.
-fn seed_of(requirement: &Requirement, seed: u64) -> u64 {
-    requirement.name.bytes().fold(seed, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+fn seed_of(name: &str, seed: u64) -> u64 {
+    name.bytes().fold(seed, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
 /// Met if every interval is on the right side of its limit, and missed if any is on the wrong side.
@@ -128,12 +141,35 @@ fn is_within(metric: Metric, rate: f64, limit: f64) -> bool {
     if metric == Metric::Throughput { rate >= limit } else { rate <= limit }
 }
 
-impl Bench<'_> {
+impl<'a> Bench<'a> {
+    fn new(requirement: &'a Requirement, budget: &Budget, seed: u64) -> Result<Self, Error> {
+        let mut sweep = Sweep::new([], budget.batch * u64::from(Shard::MAX_COUNT));
+        (sweep.antennas, sweep.seed, sweep.threads) = (requirement.rx, seed, Some(1));
+        sweep.transmissions = (requirement.metric == Metric::Throughput).then_some(TRANSMISSIONS);
+        let (link, counts_false_alarms) = (requirement.link()?, requirement.false_alarms.is_some());
+        Ok(Self { requirement, link, sweep, batch: budget.batch, counted: BTreeMap::new(), counts_false_alarms })
+    }
+
+    /// The counts at the required SNR once they decide `limits` or the budget is spent, and the batches that took.
+    fn until_decided(
+        &mut self,
+        limits: impl Iterator<Item = (Metric, f64)> + Clone,
+        budget: &Budget,
+    ) -> Result<(Tally, u64), Error> {
+        let mut batches = 1;
+        loop {
+            let counts = self.counts(0, batches)?;
+            if batches >= budget.verdict || judge(limits.clone(), &counts, EARLY) != Verdict::Undecided {
+                return Ok((counts, batches));
+            }
+            batches = (batches + batches.div_ceil(2)).min(budget.verdict);
+        }
+    }
+
     /// The counts of the first `batches`, at `below_db` under the required SNR.
     fn counts(&mut self, below_db: i32, batches: u64) -> Result<Tally, Error> {
         self.sweep.snrs_db = vec![self.requirement.snr_db - f64::from(below_db)];
-        self.sweep.counts_false_alarms = below_db == 0 && self.requirement.false_alarms.is_some();
-        self.sweep.counts_missed_preambles = below_db != 0 || !self.only_false_alarms;
+        self.sweep.counts_false_alarms = below_db == 0 && self.counts_false_alarms;
         let counted = self.counted.entry(below_db).or_default();
         while (counted.len() as u64) < batches {
             self.sweep.shard = Shard::new(counted.len() as u32 + 1, Shard::MAX_COUNT)?;

@@ -3,6 +3,7 @@
 mod conformance;
 mod counting;
 mod format_selection;
+mod harq;
 mod reproducible;
 mod studies;
 mod theory;

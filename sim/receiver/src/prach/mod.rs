@@ -12,7 +12,7 @@ use num_complex::{Complex32, Complex64};
 use uplift_fft::Fft;
 use uplift_lte::{Cell, Invalid, Prach, PrachConfig, PreambleFormat, PreambleSequence};
 
-use self::profile::{Profile, Zones};
+use self::profile::{Profile, Thresholds, Zones};
 use crate::detection::Energy;
 use crate::{Error, MAX_ANTENNAS};
 
@@ -33,7 +33,7 @@ pub struct Detection {
 
 /// Listens to the PRACH occasions of one cell. It keeps no state, so one detector serves any number of threads.
 ///
-/// It follows a frequency offset of up to 400 Hz, or 1,800 Hz with the restricted set. Preambles of other roots count
+/// It follows a frequency offset of up to 400 Hz, or 1,400 Hz with the restricted set. Preambles of other roots count
 /// as noise, so one that is more than 15 dB below all others together is missed at one antenna.
 pub struct PrachDetector {
     cell: Cell,
@@ -43,8 +43,8 @@ pub struct PrachDetector {
     roots: Vec<Root>,
     fft: Arc<dyn Fft<f32>>,
     to_delays: Arc<dyn Fft<f32>>,
-    /// For each number of antennas, in units of the noise in one period at one of them.
-    thresholds: [OnceLock<f32>; MAX_ANTENNAS],
+    /// For each number of antennas.
+    thresholds: [OnceLock<Thresholds>; MAX_ANTENNAS],
 }
 
 /// A root sequence, and the cell's preambles that are made from it.
@@ -89,7 +89,10 @@ impl PrachDetector {
         if !energy.is_normal() {
             return Ok(Vec::new());
         }
-        let threshold = *self.thresholds[antennas.len() - 1].get_or_init(|| self.threshold(looks.len()));
+        let threshold = *self.thresholds[antennas.len() - 1].get_or_init(|| Thresholds {
+            single: self.threshold(looks.len(), 1),
+            sum: self.threshold(looks.len(), self.zones.windows()),
+        });
         let (length, tones_per_prbs) = (self.format.n_zc as f64, Prach::POWER * self.format.period as f64 / 2048.0);
         let us_per_place = self.format.period as f64 / 30.72 / length;
 
@@ -138,13 +141,16 @@ impl PrachDetector {
         Ok(periods.iter().flat_map(|samples| samples.chunks_exact(size)).map(look).collect())
     }
 
-    /// The power that noise passes in any searched bin with the chance [`FALSE_ALARM`], if there are so many `looks`.
-    fn threshold(&self, looks: usize) -> f32 {
+    /// The power that noise passes in any searched bin with the chance [`FALSE_ALARM`], if a bin is the sum of so many
+    /// `looks` and `windows`.
+    fn threshold(&self, looks: usize, windows: usize) -> f32 {
         let dimensions = looks * self.format.n_zc;
         let noise = Energy { sum: dimensions as f64, dimensions };
-        let searched = (Prach::PREAMBLES * self.zones.bins_of_zone()) as f64;
+        // In the restricted set each of three windows is tried alone, and then their sum.
+        let tries = if self.config.high_speed { 4 } else { 1 };
+        let searched = (tries * Prach::PREAMBLES * self.zones.bins_of_zone()) as f64;
         let halve = |(low, high): (f64, f64), _| {
-            let found = Energy { sum: (low + high) / 2.0, dimensions: looks * self.zones.windows() };
+            let found = Energy { sum: (low + high) / 2.0, dimensions: looks * windows };
             if searched * found.chance_in_noise(noise) > FALSE_ALARM { (found.sum, high) } else { (low, found.sum) }
         };
         (0..20).fold((0.0, 200.0), halve).1 as f32

@@ -78,6 +78,13 @@ impl Zones {
     }
 }
 
+/// The powers that a peak must pass, in units of the noise in one look: in one window, or in the sum of all.
+#[derive(Clone, Copy)]
+pub(super) struct Thresholds {
+    pub(super) single: f32,
+    pub(super) sum: f32,
+}
+
 /// The strongest point in one preamble's zone.
 pub(super) struct Peak {
     pub(super) preamble: usize,
@@ -97,7 +104,9 @@ pub(super) struct Profile<'a> {
     noise: f32,
     products: Vec<Complex32>,
     scratch: Vec<Complex32>,
+    /// For each bin of one zone, the sum of its windows and the strongest of them.
     zone: Vec<f32>,
+    strongest: Vec<f32>,
 }
 
 impl<'a> Profile<'a> {
@@ -110,6 +119,7 @@ impl<'a> Profile<'a> {
             scratch: vec![Complex32::ZERO; to_delays.get_inplace_scratch_len()],
             to_delays,
             zone: Vec::new(),
+            strongest: Vec::new(),
         }
     }
 
@@ -139,15 +149,23 @@ impl<'a> Profile<'a> {
     }
 
     /// Those of `preambles`, each a number and a cyclic shift, that stand out from the noise and from stronger ones.
-    pub(super) fn peaks(&mut self, preambles: &[(usize, usize)], image_step: usize, threshold: f32) -> Vec<Peak> {
-        let (zones, threshold) = (self.zones, threshold * self.noise);
-        let mut found: Vec<_> = preambles.iter().filter_map(|&it| self.peak(it, image_step, threshold)).collect();
+    pub(super) fn peaks(
+        &mut self,
+        preambles: &[(usize, usize)],
+        image_step: usize,
+        thresholds: Thresholds,
+    ) -> Vec<Peak> {
+        let (zones, threshold) = (self.zones, thresholds.sum * self.noise);
+        let allowance = threshold - thresholds.single * self.noise;
+        let mut found: Vec<_> =
+            preambles.iter().filter_map(|&it| self.peak(it, image_step, threshold, allowance)).collect();
         found.sort_by(|a, b| b.power.total_cmp(&a.power));
         let mut peaks: Vec<Peak> = Vec::new();
         for peak in found {
             let from = |stronger: &Peak| {
                 let window = |image: i32| peak.place + (image * image_step as i32) as f32 - stronger.place;
-                stronger.power * zones.images().map(|image| zones.leakage(window(image), image_step).powi(2)).sum::<f32>()
+                stronger.power
+                    * zones.images().map(|image| zones.leakage(window(image), image_step).powi(2)).sum::<f32>()
             };
             // Noise may add to the leakage in phase.
             if peak.power.sqrt() > threshold.sqrt() + peaks.iter().map(from).fold(0.0, f32::max).sqrt() {
@@ -157,23 +175,35 @@ impl<'a> Profile<'a> {
         peaks
     }
 
-    fn peak(&mut self, (preamble, shift): (usize, usize), image_step: usize, threshold: f32) -> Option<Peak> {
+    /// Unless the frequency offset is near half a tone, one window has nearly all of a preamble, and the others add only
+    /// noise. So a bin also counts as its strongest window, plus the `allowance` by which that needs less power.
+    fn peak(
+        &mut self,
+        (preamble, shift): (usize, usize),
+        image_step: usize,
+        threshold: f32,
+        allowance: f32,
+    ) -> Option<Peak> {
         let (zones, per_place) = (self.zones, self.zones.bins_per_place());
         // A cyclic shift moves the peak the opposite way to a delay. One more bin is taken at each end, as a neighbour.
         let first = ((-(shift as f32) - zones.early) * per_place).ceil() as isize - 1;
         let count = zones.bins_of_zone().min(zones.bins()) + 2;
-        self.zone.clear();
-        self.zone.resize(count, 0.0);
+        for bins in [&mut self.zone, &mut self.strongest] {
+            bins.clear();
+            bins.resize(count, 0.0);
+        }
         for image in zones.images() {
             let start = first + ((image * image_step as i32) as f32 * per_place).round() as isize;
-            let mut rest = &mut self.zone[..];
-            let mut start = start.rem_euclid(zones.bins() as isize) as usize;
-            while !rest.is_empty() {
-                let (part, later) = rest.split_at_mut(rest.len().min(zones.bins() - start));
-                part.iter_mut().zip(&self.powers[start..]).for_each(|(sum, power)| *sum += power);
-                (rest, start) = (later, 0);
+            let (mut start, mut done) = (start.rem_euclid(zones.bins() as isize) as usize, 0);
+            while done < count {
+                let bins = self.zone[done..].iter_mut().zip(&mut self.strongest[done..]);
+                for ((sum, strongest), &power) in bins.zip(&self.powers[start..]) {
+                    (*sum, *strongest) = (*sum + power, strongest.max(power));
+                }
+                (start, done) = (0, done + zones.bins() - start);
             }
         }
+        self.zone.iter_mut().zip(&self.strongest).for_each(|(sum, strongest)| *sum = sum.max(strongest + allowance));
         let zone = &self.zone;
         if !zone.iter().fold(false, |any, &power| any | (power > threshold)) {
             return None;

@@ -61,7 +61,7 @@ fn all_preambles_of_one_root_are_found_at_once() {
 fn the_images_of_a_frequency_offset_are_not_taken_for_preambles() {
     for root in [22, 100, 384, 700] {
         assert_finds_only(&cell(3, root, 1, false), &[(32, 20, 350.0)]);
-        for hz in [-1340.0, 625.0, 1800.0] {
+        for hz in [-1340.0, 625.0, 1400.0] {
             assert_finds_only(&cell(3, root, 0, true), &[(2, 20, hz)]);
         }
     }

@@ -6,16 +6,10 @@ use uplift_command::{Build, Status};
 use uplift_driver::{Driver, Settings, Survey};
 use uplift_lte::{Cell, Cluster, Complex64, Pucch, PucchFormat, Srs, Subframe, Transmission};
 use uplift_model::{Model, ScFdma};
+use uplift_pipeline::cosim::{GRID_LIMIT_DB, WAVEFORM_LIMIT_DB, WORST_MARGIN_DB};
 use uplift_rtl::Rtl;
 
 use crate::random::Random;
-
-/// Error power over signal power, in dB.
-const GRID_LIMIT: f64 = -60.0;
-const WAVEFORM_LIMIT: f64 = -50.0;
-
-/// How much further the worst single resource element may be off, against the mean power of those in use.
-const WORST_ELEMENT_MARGIN: f64 = 20.0;
 
 /// One core for all tests: emitting it takes longer than most of them, and anything left over in it would show.
 static CORE: LazyLock<Mutex<Rtl>> = LazyLock::new(|| Mutex::new(Rtl::new(Build::default()).unwrap()));
@@ -50,8 +44,8 @@ fn assert_agrees(name: &str, cell: &Cell, subframe: &Subframe) {
     let (waveform_db, _) = error_db((0..survey.ports()).flat_map(|port| output.waveform(port)), &waveform);
     println!("{name}: grid {grid_db:.1} dB, worst element {worst_db:.1} dB, waveform {waveform_db:.1} dB");
     assert_eq!(output.status, Status::default(), "{name}");
-    assert!(grid_db < GRID_LIMIT && worst_db < GRID_LIMIT + WORST_ELEMENT_MARGIN, "{name}");
-    assert!(waveform_db < WAVEFORM_LIMIT, "{name}");
+    assert!(grid_db < GRID_LIMIT_DB && worst_db < GRID_LIMIT_DB + WORST_MARGIN_DB, "{name}");
+    assert!(waveform_db < WAVEFORM_LIMIT_DB, "{name}");
 }
 
 fn assert_agrees_at_20_mhz(name: &str, transmissions: impl IntoIterator<Item = Transmission>) {
