@@ -13,6 +13,7 @@
 //! | [`files`] | Writes SigMF recordings and NumPy grids, and reads recordings |
 //! | [`cosim`] | Compares a core with the model |
 //! | [`decode`] | Finds in a recording what each UE of its scenario sent |
+//! | [`measure`] | Holds any uplink recording against the limits of TS 36.101 |
 //! | [`receiver`] | Receives one subframe, as a base station would |
 //! | [`link`] | Measures error rates through fading channels |
 //! | [`conformance`] | Names the base-station tests of TS 36.104, and runs them against the receiver |
@@ -251,7 +252,9 @@ pub mod files {
     //! ```
 
     pub use uplift_pipeline::output::{OutputError, OutputFile, Outputs};
-    pub use uplift_pipeline::sigmf::{Datatype, Description, Origin, Recording, RecordingError, RecordingWriter};
+    pub use uplift_pipeline::sigmf::{
+        Datatype, Description, Origin, Overrides, Recording, RecordingError, RecordingWriter,
+    };
     pub use uplift_pipeline::{GridWriter, SampleWriter, WvWriter};
     #[doc(hidden)]
     pub use uplift_pipeline::{
@@ -285,7 +288,27 @@ pub mod decode {
     //! a recording and decodes it.
 
     pub use uplift_link::Message;
-    pub use uplift_pipeline::decode::{Decoded, Decoder, Mismatch, Summary, Verdict};
+    pub use uplift_pipeline::decode::{Alignment, Cause, Decoded, Decoder, Mismatch, Summary, Verdict};
+}
+
+pub mod measure {
+    //! ACLR, the emission mask, occupied bandwidth, PAPR and EVM of a [recording](crate::files::Recording).
+    //!
+    //! ```no_run
+    //! use uplift::files::Recording;
+    //! use uplift::measure::Meter;
+    //!
+    //! let report = Meter::default().run(&mut Recording::open("capture")?, None)?;
+    //! for figures in report.channels.iter().flatten() {
+    //!     println!("ACLR {:?} dB, EVM {:?}", figures.emissions.aclr_db, figures.evm);
+    //! }
+    //! assert!(report.passed());
+    //! # Ok::<(), Box<dyn std::error::Error>>(())
+    //! ```
+
+    pub use uplift_pipeline::measure::{Emissions, Evm, Figures, Meter, Report};
+    #[doc(hidden)]
+    pub use uplift_pipeline::measure::{MaskSegment, channel_bandwidth, emission_mask};
 }
 
 pub mod receiver {

@@ -17,9 +17,11 @@ mod export;
 mod input;
 mod levels;
 mod link;
+mod measure;
 mod output;
 mod plan;
 mod plot;
+mod recording;
 mod run;
 mod stream;
 mod study;
@@ -57,6 +59,8 @@ enum Command {
     Plot(plot::Args),
     /// Receive a recording as a base station would, and report what each UE sent
     Decode(decode::Args),
+    /// Measure a recording's ACLR, emission mask, bandwidth, PAPR and EVM, against the limits of TS 36.101
+    Measure(measure::Args),
     /// Measure error rates through a fading channel and the receiver
     Link(link::Args),
     /// List, write out, render and run the base-station tests of TS 36.104
@@ -93,6 +97,7 @@ fn main() -> ExitCode {
         Command::Cosim(args) => cosim::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Measure(args) => measure::run(args),
         Command::Link(args) => link::run(args),
         Command::Conformance(args) => conformance::run(args),
         Command::Study(args) => study::run(args),

@@ -77,7 +77,7 @@ fn a_failure_that_has_a_known_cause_names_it() {
 
     folder.write("s.toml", TWO_SUBFRAMES.replace(r#"mcs = 2, data = "c0ffee01""#, "mcs = 24, rv = 2, data.pn = 9"));
     folder.ok("run s.toml --iq again");
-    folder.run("decode s.toml again").expect(1).saying(&["does not combine"]);
+    folder.run("decode s.toml again").expect(1).saying(&["likely cause", "lacks its first transmission"]);
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn a_recording_that_does_not_fit_is_refused() {
 
     folder.write("s.sigmf-data", [&[0; 800], &samples[..]].concat());
     folder.ok("decode s.toml s --offset 100");
-    folder.run("decode s.toml s s s s s").expect(2).saying(&["5 channels", "1 to 4"]);
+    folder.run("decode s.toml s s s s s s s s s").expect(2).saying(&["9 channels", "1 to 8"]);
     folder.write("s.toml", TWO_SUBFRAMES.replace("n_rb = 6", "n_rb = 25"));
     folder.run("decode s.toml s").expect(2).saying(&["wrong sample rate", "1.92 MHz", "7.68 MHz"]);
 }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod boards;
+mod captures;
 mod conformance;
 mod core_options;
 mod cosim;
@@ -11,9 +12,11 @@ mod known_answers;
 mod library;
 mod link;
 mod manual;
+mod measure;
 mod outputs;
 mod pictures;
 mod plan;
+mod propagation;
 mod radio;
 mod recordings;
 mod starting;

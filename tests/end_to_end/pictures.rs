@@ -26,6 +26,14 @@ fn the_grid_names_ues_and_channels() {
 }
 
 #[test]
+fn the_spectrum_has_the_mask_with_or_without_shaping() {
+    for shape in ["", "--shape"] {
+        let svg = Folder::new().ok(&format!("plot spectrum examples/busy-cell.toml {shape} -o -"));
+        assert!(texts(&svg).contains(&"emission mask at 23 dBm") && !svg.contains("NaN"));
+    }
+}
+
+#[test]
 fn the_constellation_of_64qam_has_64_points() {
     let svg = Folder::new().ok("plot constellation examples/mimo-20mhz.toml --tti 0 -o -");
     assert!(texts(&svg).contains(&"PUSCH, 64QAM"));

@@ -20,6 +20,14 @@ pub struct Entry {
     channel: String,
     verdict: Verdict,
     evm_percent: Option<f64>,
+    delay_us: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preamble: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    snr_db: Option<f64>,
+    /// The transmissions that HARQ added up, if more than this one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    combined: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     resource: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,7 +51,8 @@ struct Block {
 }
 
 impl Entry {
-    pub fn new(Decoded { tti, sent, verdict, reception, message, .. }: &Decoded, whole_blocks: bool) -> Self {
+    pub fn new(decoded: &Decoded, whole_blocks: bool) -> Self {
+        let Decoded { tti, sent, verdict, reception, detection, message, .. } = decoded;
         let (reception, message) = (reception.as_ref(), message.clone());
         let channel = reception.map_or(&sent.channel, |reception| &reception.channel);
         let text = |bits: Option<Bits>| bits.map(|bits| bits.to_string());
@@ -58,6 +67,10 @@ impl Entry {
             channel: sending::name(channel),
             verdict: *verdict,
             evm_percent: reception.map(|reception| 100.0 * reception.evm),
+            delay_us: decoded.delay_us,
+            preamble: detection.map(|detection| detection.preamble),
+            snr_db: detection.map(|detection| detection.snr_db),
+            combined: (decoded.combined > 1).then_some(decoded.combined),
             resource: if let (Channel::Pucch(pucch), Some(_)) = (channel, reception) {
                 Some(pucch.resource)
             } else {
@@ -78,6 +91,10 @@ impl fmt::Display for Entry {
         write!(f, "tti {:<4} {}  {:15}  {verdict:4}", self.tti, input::ue_name(self.rnti), self.channel)?;
         self.evm_percent.map_or(Ok(()), |evm| write!(f, "  EVM {evm:.3} %"))?;
         self.resource.map_or(Ok(()), |resource| write!(f, "  resource {resource}"))?;
+        if let (Some(preamble), Some(delay_us), Some(snr_db)) = (self.preamble, self.delay_us, self.snr_db) {
+            write!(f, "  preamble {preamble}  delay {delay_us:.1} us  SNR {snr_db:.1} dB")?;
+        }
+        self.combined.map_or(Ok(()), |count| write!(f, "  {count} combined"))?;
         let sr = self.sr.map(|request| u8::from(request).to_string());
         for (name, bits) in [("ACK", &self.ack), ("SR", &sr), ("RI", &self.ri), ("CSI", &self.csi)] {
             bits.as_ref().map_or(Ok(()), |bits| write!(f, "  {name} {bits}"))?;

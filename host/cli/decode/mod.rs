@@ -7,29 +7,26 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
 use serde::Serialize;
-use uplift::decode::{Decoder, Mismatch, Summary};
-use uplift::files::{self, Origin, Recording};
+use uplift::decode::{Alignment, Cause, Decoder, Mismatch, Summary};
+use uplift::files::{self, Origin};
 use uplift::lte::Cell;
 use uplift::pipeline::Error;
 
 use self::entry::Entry;
 use crate::console::{self, JsonList, count, note, outln, warning};
-use crate::exit::{OrBadInput, bad_input, refuse};
+use crate::exit::{bad_input, refuse};
 use crate::input::{self, CarrierName};
-
-pub const NO_COMBINING: &str = "the receiver does not combine retransmissions, and at a high code rate a block with an rv \
-                                other than 0 cannot be decoded on its own";
+use crate::recording::{self, RecordingOptions};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The scenario, which says where to listen and how long the payloads are. It may also come last
     scenario: PathBuf,
-    /// SigMF recordings, by stem or file. Each channel and each STEM-portN is an antenna, up to four
+    /// SigMF recordings by stem, file or archive, or bare samples. Each channel and each STEM-portN is an antenna, up to eight
     #[arg(required = true)]
     recording: Vec<PathBuf>,
-    /// The sample at which the scenario's first subframe starts
-    #[arg(long, value_name = "SAMPLES", default_value_t = 0)]
-    offset: u64,
+    #[command(flatten)]
+    options: RecordingOptions,
     /// Decode only this subframe, or a range such as 4..13
     #[arg(long, value_name = "RANGE", value_parser = input::parse_ttis)]
     tti: Option<RangeInclusive<u64>>,
@@ -57,6 +54,17 @@ struct Totals {
     expected: u64,
     errors: u64,
     worst_evm_percent: Option<f64>,
+    skipped: u64,
+    recovered: u64,
+    alignment: Alignment,
+    ues: Vec<Timing>,
+    cause: Option<Cause>,
+}
+
+#[derive(Serialize)]
+struct Timing {
+    rnti: u16,
+    delay_us: f64,
 }
 
 pub fn run(mut args: Args) -> anyhow::Result<()> {
@@ -66,13 +74,11 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
     decoder.carrier = args.carrier.index(&scenario)?;
     let window = input::window(&scenario, args.tti.as_ref())?;
     input::check_ue(&scenario, args.ue)?;
-    (decoder.offset, decoder.ttis, decoder.rnti) = (args.offset, Some(window.clone()), args.ue);
+    (decoder.offset, decoder.ttis, decoder.rnti) =
+        (args.options.offset, args.tti.as_ref().map(|_| window.clone()), args.ue);
     decoder.threads = args.threads;
-    let mut recording = Recording::open(&args.recording[0]).bad_input()?;
-    args.recording[1..].iter().try_for_each(|path| recording.add(path)).bad_input()?;
-    if recording.origin().carrier.is_none_or(|carrier| carrier == decoder.carrier) {
-        warn_of(recording.origin(), &scenario.carriers()[decoder.carrier].cell, scenario.first_tti(), args.offset);
-    }
+    let mut recording = args.options.open(&args.recording)?;
+    let cell = &scenario.carriers()[decoder.carrier].cell;
 
     let progress = console::progress(window.end() - window.start() + 1, "subframes");
     let mut list = JsonList::new("transmissions");
@@ -83,13 +89,20 @@ pub fn run(mut args: Args) -> anyhow::Result<()> {
         Ok(())
     });
     drop(progress);
-    conclude(summary.map_err(with_remedy)?, recording.channels(), args.json.then_some(list))
+    if recording.origin().carrier.is_none_or(|carrier| carrier == decoder.carrier) {
+        let is_moved = decoder.offset.is_some() || summary.as_ref().is_ok_and(|it| it.alignment.offset != 0.0);
+        warn_of(recording.origin(), cell, (!is_moved).then(|| scenario.first_tti()));
+    }
+    conclude(&summary.map_err(with_remedy)?, cell, recording.channels(), args.json.then_some(list))
 }
 
 impl Args {
     fn put_scenario_first(&mut self) {
-        let is_scenario = |path: &Path| files::stem(path) == path && (path == "-" || path.exists());
-        if let Some(last) = self.recording.last_mut().filter(|last| is_scenario(last) && !is_scenario(&self.scenario)) {
+        let likeness = |path: &Path| {
+            let has_ending = path.extension().is_some_and(|ending| ending == "toml" || ending == "json");
+            (has_ending, files::stem(path) == path && (path == "-" || path.exists()))
+        };
+        if let Some(last) = self.recording.last_mut().filter(|last| likeness(last) > likeness(&self.scenario)) {
             std::mem::swap(last, &mut self.scenario);
             self.recording.rotate_right(1);
         }
@@ -97,11 +110,14 @@ impl Args {
 }
 
 /// Says why nothing will decode, where one of our own recordings knows.
-fn warn_of(origin: Origin, cell: &Cell, first_tti: u64, offset: u64) {
+fn warn_of(origin: Origin, cell: &Cell, first_tti: Option<u64>) {
+    if let Some(n_rb) = origin.n_rb.filter(|&n_rb| n_rb != cell.n_rb) {
+        warning!("the recording was made for {n_rb} PRB, and the scenario has {}", cell.n_rb);
+    }
     if let Some(id) = origin.cell_id.filter(|&id| id != cell.id) {
         warning!("the recording was made for cell {id}, and the scenario has cell {}", cell.id);
     }
-    if let Some(tti) = origin.first_tti.filter(|&tti| tti != first_tti && offset == 0) {
+    if let Some((tti, first_tti)) = origin.first_tti.zip(first_tti).filter(|(own, stated)| own != stated) {
         warning!("the recording starts at tti {tti} and the scenario at tti {first_tti}; --offset lines them up");
     }
 }
@@ -120,20 +136,48 @@ fn with_remedy(error: Error) -> anyhow::Error {
     }
 }
 
-fn conclude(summary: Summary, antennas: usize, json: Option<JsonList>) -> anyhow::Result<()> {
-    let Summary { expected, errors, .. } = summary;
-    if expected == 0 {
+fn conclude(summary: &Summary, cell: &Cell, antennas: usize, json: Option<JsonList>) -> anyhow::Result<()> {
+    let Summary { expected, errors, skipped, recovered, alignment, cause, .. } = *summary;
+    if expected == 0 && skipped > 0 {
+        refuse!("there is nothing to decode: the recording holds no whole transmission of those that were asked for");
+    } else if expected == 0 {
         refuse!("there is nothing to decode: no UE that was asked for sends in those subframes on this carrier");
     }
     let (all, worst_evm_percent) = (count(expected, "transmission"), summary.worst_evm.map(|evm| 100.0 * evm));
     if let Some(list) = json {
-        list.finish(&Totals { antennas, expected, errors, worst_evm_percent });
+        let ues = summary.delays_us.iter().map(|(&rnti, &delay_us)| Timing { rnti, delay_us }).collect();
+        list.finish(&Totals {
+            antennas,
+            expected,
+            errors,
+            worst_evm_percent,
+            skipped,
+            recovered,
+            alignment,
+            ues,
+            cause,
+        });
     } else {
+        recording::describe(&alignment, cell.sample_rate() as f64).inspect(|found| outln!("{found}"));
+        for (&rnti, delay_us) in summary.delays_us.iter().filter(|(_, delay_us)| delay_us.abs() >= 0.1) {
+            outln!(
+                "{} is {:.1} us {}",
+                input::ue_name(rnti),
+                delay_us.abs(),
+                if *delay_us > 0.0 { "late" } else { "early" }
+            );
+        }
         let evm = worst_evm_percent.map(|evm| format!(", worst EVM {evm:.3} %")).unwrap_or_default();
         outln!("{} of {all} decoded without error from {}{evm}", expected - errors, count(antennas, "antenna"));
     }
-    if summary.lost_retransmission {
-        note!("{NO_COMBINING}");
+    if skipped > 0 {
+        warning!("skipped {} that the recording does not hold whole", count(skipped, "transmission"));
+    }
+    if recovered > 0 {
+        note!("retransmissions recovered {}", count(recovered, "lost block"));
+    }
+    if let Some(cause) = cause {
+        note!("likely cause: {cause}{}", if cause == Cause::OtherFrame { "; --offset says which" } else { "" });
     }
     if errors > 0 {
         bail!("{errors} of {all} did not decode as the scenario has them");

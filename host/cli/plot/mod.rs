@@ -43,6 +43,9 @@ pub struct Args {
     /// What makes the signal [default: model; for the error, rtl]
     #[arg(long, ignore_case = true)]
     backend: Option<Backend>,
+    /// Draw the spectrum of the waveform that `run --shape` makes
+    #[arg(long)]
+    shape: bool,
     /// The serial port of the board
     #[arg(long, value_name = "PATH")]
     device: Option<PathBuf>,
@@ -54,7 +57,7 @@ pub struct Args {
 enum Picture {
     /// The resource grid, labelled by UE and channel
     Grid,
-    /// The power spectrum of each port's waveform
+    /// The power spectrum of each port's waveform, under the emission mask
     Spectrum,
     /// The modulation symbols of each channel, taken back out of the grid
     Constellation,
@@ -93,7 +96,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let mut file = outputs.create(&path)?.only_result(true);
     let canvas = match args.picture {
         Picture::Grid => grid::draw(&subject),
-        Picture::Spectrum => spectrum::draw(&subject)?,
+        Picture::Spectrum => spectrum::draw(&subject, args.shape)?,
         Picture::Constellation => constellation::draw(&subject)?,
         Picture::Error => error::draw(&subject, !args.build.no_waveform)?,
     };
@@ -108,6 +111,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 
 impl Subject {
     fn new(args: &Args, scenario: &Scenario) -> anyhow::Result<Self> {
+        if args.shape && args.picture != Picture::Spectrum {
+            refuse!("--shape changes only the spectrum: leave it out for the {}", args.picture.name());
+        }
         let backend = match (args.picture, args.backend) {
             (Picture::Grid, Some(_)) => refuse!("the grid picture is the same for every backend: leave out --backend"),
             (Picture::Error, Some(Backend::Model)) => {

@@ -18,6 +18,7 @@ pub mod cosim;
 pub mod decode;
 mod error;
 mod levels;
+pub mod measure;
 mod npy;
 mod ordered;
 pub mod output;

@@ -20,7 +20,7 @@ pub struct Evm {
 /// Compares a signal with the grid that was sent, one subframe at a time.
 ///
 /// As in annex F.4, each slot has its own equaliser, which is found at the window's centre from all of the slot's
-/// symbols. The error is taken on the subcarriers, since the DFT that the annex applies first preserves its power.
+/// symbols, and its own frequency error is taken out. The error is taken on the subcarriers, since the DFT that the annex applies first preserves its power.
 pub struct EvmMeter {
     cell: Cell,
     fft: Arc<dyn Fft<f64>>,
@@ -80,9 +80,15 @@ impl EvmMeter {
             if ideal.iter().copied().flatten().all(|element| *element == Complex64::ZERO) {
                 continue;
             }
-            let [centre, edges @ ..] = self.advances.map(|advance| {
+            let mut all = self.advances.map(|advance| {
                 symbols.clone().map(|symbol| self.demodulate(samples, symbol, advance)).collect::<Vec<_>>()
             });
+            let step = turn_per_symbol(&all[0], &ideal);
+            for (symbol, values) in all.iter_mut().flat_map(|symbols| symbols.iter_mut().enumerate()) {
+                let turn = Complex64::cis(-step * symbol as f64);
+                values.iter_mut().for_each(|value| *value *= turn);
+            }
+            let [centre, edges @ ..] = all;
             for k in 0..self.cell.subcarriers() {
                 let energy: f64 = ideal.iter().map(|symbol| symbol[k].norm_sqr()).sum();
                 // A subcarrier on which a DFT happens to leave only rounding is not in use.
@@ -99,6 +105,18 @@ impl EvmMeter {
                 }
             }
         }
+    }
+
+    /// What the FFT at the window's centre makes of the subframe in `samples`, at any scale.
+    ///
+    /// # Panics
+    /// If `samples` is shorter than a subframe.
+    pub fn grid(&self, samples: &[Complex32]) -> Grid {
+        let mut grid = Grid::new(&self.cell, 1);
+        for symbol in 0..grid.symbols() {
+            grid.symbol_mut(0, symbol).copy_from_slice(&self.demodulate(samples, symbol, self.advances[0]));
+        }
+        grid
     }
 
     /// The root mean square over all that was added, or `None` if that was silent.
@@ -118,4 +136,17 @@ impl EvmMeter {
         let turn = |k: isize| Complex64::cis(TAU * (k as f64 + 0.5) * advance as f64 / size as f64);
         (-half..half).map(|k| bins[k.rem_euclid(size as isize) as usize] * turn(k)).collect()
     }
+}
+
+/// The angle by which a frequency error turns each symbol of a slot against the one before.
+fn turn_per_symbol(received: &[Vec<Complex64>], ideal: &[&[Complex64]]) -> f64 {
+    let gain = |symbol: usize, k: usize| received[symbol][k] * ideal[symbol][k].conj();
+    let (mut slope, mut weight) = (0.0, f64::MIN_POSITIVE);
+    for apart in 1..ideal.len() {
+        let pairs = (apart..ideal.len()).flat_map(|symbol| (0..ideal[0].len()).map(move |k| (symbol, k)));
+        let product: Complex64 = pairs.map(|(symbol, k)| gain(symbol, k) * gain(symbol - apart, k).conj()).sum();
+        slope += product.norm() * apart as f64 * product.arg();
+        weight += product.norm() * (apart * apart) as f64;
+    }
+    slope / weight
 }

@@ -7,6 +7,7 @@
 //! | The channel filter, and interpolation to twice the rate | [`ChannelFilter`] |
 //! | Any other rate | [`Resampler`] |
 //! | ACLR, the emission mask, occupied bandwidth | [`SpectrumMeter`], [`Emissions`] |
+//! | The timing of an unknown signal | [`Slots`] |
 //! | EVM at the edges of its window | [`EvmMeter`] |
 //!
 //! Every [`Filter`] hides its delay: output sample 0 belongs to the same instant as input sample 0.
@@ -19,6 +20,7 @@ mod evm;
 mod fade;
 mod kernel;
 mod overlap;
+mod prefix;
 mod resampler;
 mod spectrum;
 
@@ -29,6 +31,7 @@ pub use fade::cross_fade;
 pub use kernel::Kernel;
 pub use num_complex::Complex32;
 pub use overlap::Overlap;
+pub use prefix::Slots;
 pub use resampler::Resampler;
 pub use spectrum::{Spectrum, SpectrumMeter};
 

@@ -1,5 +1,7 @@
 //! Conversion between any two sample rates.
 
+use std::ops::Range;
+
 use num_complex::Complex32;
 use uplift_lte::Invalid;
 
@@ -63,6 +65,24 @@ impl Resampler {
         let weights = (0..=phases).flat_map(|phase| kernel.weights(phase as f64 / phases as f64)).collect();
         let input = vec![Complex32::ZERO; taps / 2 - 1];
         Ok(Self { step, unit, weights, phases, taps, input, position: 0, blended: vec![0.0; taps] })
+    }
+
+    /// The input samples that `count` outputs from output `first` on are made from. Both count from the stream's start.
+    pub fn span(&self, first: i64, count: usize) -> Range<i64> {
+        let first_tap = |output: i64| self.place(output).0 - (self.taps / 2 - 1) as i64;
+        first_tap(first)..first_tap(first + count.max(1) as i64 - 1) + self.taps as i64
+    }
+
+    /// Leaves the stream, and goes on at output `first`. The next input is the first of that output's [span](Self::span).
+    pub fn seek(&mut self, first: i64) {
+        self.input.clear();
+        self.position = self.place(first).1;
+    }
+
+    /// The input sample that `output` follows, and by how many parts of `unit`.
+    fn place(&self, output: i64) -> (i64, u64) {
+        let (time, unit) = (i128::from(output) * i128::from(self.step), i128::from(self.unit));
+        (time.div_euclid(unit) as i64, time.rem_euclid(unit) as u64)
     }
 
     /// The weights for an output that lies `fraction / unit` of a sample after an input.

@@ -33,10 +33,14 @@ mod pusch;
 mod receiver;
 mod simd;
 mod srs;
+#[doc(hidden)]
+pub mod sync;
 mod vector;
 
 pub use code::SoftBuffer;
 pub use demodulator::Demodulator;
+#[doc(hidden)]
+pub use demodulator::Window;
 pub use expectation::Expectation;
 pub use prach::{Detection, PrachDetector};
 pub use receiver::{Part, Receiver, Reception};

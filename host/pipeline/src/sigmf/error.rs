@@ -22,8 +22,16 @@ pub(super) enum Problem {
     NotSigmf(#[from] serde_json::Error),
     #[error(transparent)]
     Invalid(#[from] Invalid),
-    #[error("core:datatype = {0:?} is not supported: expected cf64, cf32, ci32 or ci16 with _le or _be, ci8 or cu8")]
+    #[error(
+        "core:datatype = {0:?} is not supported: expected cf64, cf32, ci32, cu32, ci16 or cu16 with _le or _be, ci8 or cu8"
+    )]
     Datatype(String),
+    #[error("it has no SigMF metadata, so give its sample rate and format, as in --rate 30.72e6 --iq-format ci16_le")]
+    NoMetadata,
+    #[error("it does not state core:sample_rate, so give the rate, as in --rate 30.72e6")]
+    NoRate,
+    #[error("not a SigMF archive: {0}. Expected a tar file without compression")]
+    NotArchive(String),
     #[error("core:header_bytes is supported only in the first capture")]
     InnerHeader,
     #[error("it is not a regular file")]
@@ -39,7 +47,7 @@ pub(super) enum Problem {
     Unlike { own: (u64, f64), first: PathBuf, other: (u64, f64) },
     #[error("the recording is cut short: it has {samples} samples, and {needed} are needed")]
     CutShort { samples: u64, needed: u64 },
-    #[error("sample {at} is {value}: is core:datatype right?")]
+    #[error("sample {at} is {value}: is the sample format right?")]
     NotFinite { at: u64, value: Complex64 },
 }
 

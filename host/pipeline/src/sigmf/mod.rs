@@ -3,18 +3,22 @@
 //! In memory, full scale is 1.0, which is 32768 in a 16-bit file. The key `uplift:scale` is the factor from the signal
 //! of TS 36.211 5.6, the plain sum over subcarriers, to those samples.
 
+mod archive;
+mod dataset;
 mod datatype;
 mod error;
+mod layout;
 mod metadata;
 mod reader;
 mod writer;
 
 use std::path::{Path, PathBuf};
 
+pub use dataset::Origin;
 pub use datatype::Datatype;
 pub use error::RecordingError;
 pub use metadata::Description;
-pub use reader::{Origin, Recording};
+pub use reader::{Overrides, Recording};
 pub use writer::RecordingWriter;
 
 const META: &str = ".sigmf-meta";

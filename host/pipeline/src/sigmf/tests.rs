@@ -66,6 +66,35 @@ fn interleaved_channels_follow_a_header() {
 }
 
 #[test]
+fn every_complex_type_of_sigmf_is_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("bare");
+    // A half, little-endian. An unsigned type has its zero between two steps.
+    let halves: [(&str, &[u8]); 8] = [
+        ("cf64", &0.5_f64.to_le_bytes()),
+        ("cf32", &0.5_f32.to_le_bytes()),
+        ("ci32", &[0, 0, 0, 0x40]),
+        ("cu32", &[0, 0, 0, 0xc0]),
+        ("ci16", &[0, 0x40]),
+        ("cu16", &[0, 0xc0]),
+        ("ci8", &[0x40]),
+        ("cu8", &[0xc0]),
+    ];
+    for (kind, half) in halves {
+        for (order, bytes) in [("_le", half.to_vec()), ("_be", half.iter().rev().copied().collect())] {
+            fs::write(&path, bytes.repeat(2)).unwrap();
+            let datatype = Some(kind.to_owned() + if half.len() == 1 { "" } else { order });
+            let mut recording = Recording::open_with(&path, Overrides { sample_rate: Some(1e6), datatype }).unwrap();
+            let expected = 0.5 + if kind.starts_with("cu") { 0.5_f64.powi(8 * half.len() as i32) } else { 0.0 };
+            assert_eq!(recording.read(1).unwrap(), [[Complex64::new(expected, expected)]], "{kind}{order}");
+            let mut padded = Vec::new();
+            assert_eq!(recording.read_padded(-1, 3, &mut padded).unwrap(), 1..2);
+            assert_eq!(padded, [[Complex32::ZERO, Complex32::new(expected as f32, expected as f32), Complex32::ZERO]]);
+        }
+    }
+}
+
+#[test]
 fn damaged_samples_are_named() {
     let folder = tempfile::tempdir().unwrap();
     let stem = folder.path().join("iq");

@@ -36,12 +36,13 @@ impl SoftBuffer {
     }
 
     /// Adds what `other` holds of the same block, and returns the block if it then passes its CRC. With this, subframes
-    /// can be received on their own and on any thread, and combined afterwards.
+    /// can be received on their own and on any thread, and combined afterwards. The sum is decoded afresh, so that a block
+    /// which has passed before does not vouch for whatever follows it.
     #[doc(hidden)]
     pub fn combine(&mut self, other: &Self) -> Option<Arc<[u8]>> {
-        if self.take_transmission(other.blocks?) {
-            self.soft.iter_mut().zip(&other.soft).for_each(|(sum, &value)| *sum = sum.saturating_add(value));
-        }
+        self.passed = 0;
+        self.take_transmission(other.blocks?);
+        self.soft.iter_mut().zip(&other.soft).for_each(|(sum, &value)| *sum = sum.saturating_add(value));
         self.decode().then(|| self.data())
     }
 

@@ -1,0 +1,100 @@
+//! Tries locks with the whole receiver, which tells apart those that the pilots cannot. It goes by CRCs and EVM.
+
+use uplift_lte::Channel;
+use uplift_scenario::Scenario;
+
+use crate::Error;
+use crate::decode::agenda::Agenda;
+use crate::decode::station::{Job, Listened, Setup, Station};
+use crate::decode::tuner::{Lock, Tuner};
+
+/// A few subframes of the scenario.
+pub(super) struct Trial {
+    /// The number and the tti of each.
+    subframes: Vec<((u64, u64), Vec<Listened>)>,
+}
+
+/// How a lock did.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Merit {
+    count: usize,
+    /// Those that were heard with no CRC failed, and those that could not be better.
+    pub intact: usize,
+    pub clean: usize,
+    /// Those of the intact that another cell's signal would not pass for, and those that were heard but failed a CRC.
+    pub sure: usize,
+    pub failed: usize,
+    /// The preambles, and those that were found as the scenario has them.
+    preambles: (usize, usize),
+    /// The sum of the logarithms of the EVMs.
+    error: f64,
+}
+
+impl Merit {
+    pub fn is_perfect(&self) -> bool {
+        self.intact == self.count
+    }
+
+    pub fn has_only_its_preambles(&self) -> bool {
+        self.count > 0 && self.preambles == (self.count, self.count)
+    }
+
+    pub fn beats(&self, other: &Self) -> bool {
+        /// EVM must fall by 3 %, or a correction would be made for nothing but noise.
+        const CLEARLY: f64 = 0.03;
+        let [ours, theirs] = [self, other].map(|it| (it.intact as f64 / it.count as f64, it.error / it.count as f64));
+        ours.0 > theirs.0 || ours.0 == theirs.0 && ours.1 < theirs.1 - CLEARLY
+    }
+}
+
+impl Trial {
+    /// The first `most` busy subframes that are `wanted` among the `numbers` of the run.
+    pub fn new(
+        (scenario, carrier): (&Scenario, usize),
+        numbers: std::ops::Range<u64>,
+        most: usize,
+        wanted: impl Fn(u64) -> bool,
+    ) -> Result<Self, Error> {
+        let (first, end, mut subframes) =
+            (scenario.first_tti(), numbers.end.min(scenario.subframe_count()), Vec::new());
+        if numbers.start < end {
+            let mut agenda = Agenda::new(scenario, carrier, first + numbers.start..=first + end - 1);
+            while subframes.len() < most
+                && let Some((tti, listened)) = agenda.take()?
+            {
+                subframes.extend(wanted(tti - first).then_some(((tti - first, tti), listened)));
+            }
+        }
+        Ok(Self { subframes })
+    }
+
+    /// The number of its first subframe.
+    pub fn first(&self) -> Option<u64> {
+        self.subframes.first().map(|((number, _), _)| *number)
+    }
+
+    pub fn run(&mut self, tuner: &mut Tuner, lock: &Lock, is_estimated: bool) -> Result<Merit, Error> {
+        let (mut station, mut merit) = (Station::new(Setup::new(tuner, is_estimated))?, Merit::default());
+        for (subframe, listened) in &mut self.subframes {
+            let job = Job::new(tuner, lock, *subframe, std::mem::take(listened))?;
+            for (listened, heard) in job.listened.iter().zip(station.hear(&job)?) {
+                let (mut is_intact, mut evm) = (heard.is_intact(), heard.reception.as_ref().map(|it| it.evm));
+                let mut is_sure = heard.is_sure();
+                if let Channel::Prach(prach) = &listened.sent().channel {
+                    let own = heard.detection.filter(|detection| detection.preamble == prach.preamble);
+                    (is_intact, is_sure, evm) =
+                        (own.is_some(), own.is_some(), own.map(|it| 10f64.powf(-it.snr_db / 20.0)));
+                    merit.preambles = (merit.preambles.0 + 1, merit.preambles.1 + usize::from(is_intact));
+                }
+                merit.count += 1;
+                merit.failed += usize::from(heard.reception.is_some() && !is_intact);
+                merit.intact += usize::from(is_intact);
+                merit.sure += usize::from(is_sure);
+                merit.clean += usize::from(heard.is_clean() && heard.delay_us.abs() < 0.03);
+                merit.error += evm.unwrap_or(f64::INFINITY).clamp(1e-4, 10.0).ln();
+            }
+            *listened = job.listened;
+        }
+        Ok(merit)
+    }
+}
