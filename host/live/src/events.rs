@@ -19,11 +19,18 @@ pub(crate) struct Events {
     /// The line so far, up to one byte more than the limit.
     line: Vec<u8>,
     lines: usize,
+    /// Whether the last line ended with a carriage return, so that a line feed right after it ends no other.
+    after_return: bool,
 }
 
 impl Events {
     pub fn new(reader: Box<dyn Read + Send>) -> Self {
-        Self { reader: Some(BufReader::with_capacity(1 << 16, reader)), line: Vec::new(), lines: 0 }
+        Self {
+            reader: Some(BufReader::with_capacity(1 << 16, reader)),
+            line: Vec::new(),
+            lines: 0,
+            after_return: false,
+        }
     }
 
     /// Gives `live` the events that have come.
@@ -44,7 +51,12 @@ impl Events {
                     return report(Notice::EventsFailed(error.to_string()));
                 }
             };
-            let end = bytes.iter().position(|&byte| byte == b'\n');
+            if std::mem::take(&mut self.after_return) && bytes[0] == b'\n' {
+                reader.consume(1);
+                continue;
+            }
+            let end = bytes.iter().position(|&byte| byte == b'\n' || byte == b'\r');
+            self.after_return = end.is_some_and(|end| bytes[end] == b'\r');
             let length = end.unwrap_or(bytes.len());
             self.line.extend_from_slice(&bytes[..length.min(MAX_LINE_BYTES + 1 - self.line.len())]);
             reader.consume(length + usize::from(end.is_some()));
