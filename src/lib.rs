@@ -212,7 +212,8 @@ pub mod live {
     //! use uplift::scenario::Scenario;
     //!
     //! let scenario = Scenario::load_for_stream("examples/pucch-1a.toml")?;
-    //! let settings = Levels::default().settings(&scenario, 0)?;
+    //! let mut settings = Levels::default().settings(&scenario, 0)?;
+    //! settings.grid = false; // nothing reads it, and it takes time
     //! let pipeline = Pipeline::new(Backend::Model, scenario.cell(), scenario.ports(), settings)?;
     //!
     //! let mut stream = Stream::default();

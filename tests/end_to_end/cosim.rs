@@ -54,21 +54,53 @@ fn a_clipped_signal_is_a_mismatch() {
     assert!(finished.stdout.contains("MISMATCH"));
 }
 
-/// The same scenario with each UE at one end of the range of gains.
+/// The same scenario with each UE at one end of the range of gains, which leaves no room for a transmission's own.
 fn with_extreme_gains(scenario: &str, seed: u64) -> String {
     let ends = [Transmission::GAIN_DB.start(), Transmission::GAIN_DB.end()];
     let mut gains = (0..).map(|ue| ends[(seed >> (ue + 1)) as usize % 2]);
     let lines = scenario.lines().filter(|line| !line.starts_with("gain_db")).map(|line| match line {
         "[[ue]]" => format!("{line}\ngain_db = {}\n", gains.next().unwrap()),
-        _ => format!("{line}\n"),
+        _ => {
+            let mut parts = line.split(", gain_db = ");
+            let first = parts.next().unwrap_or_default().to_owned();
+            parts.fold(first, |kept, part| kept + part.trim_start_matches(|c| "-.0123456789".contains(c))) + "\n"
+        }
     });
     lines.collect()
+}
+
+/// What a few random scenarios could miss, in the words of `uplift plan`.
+const RARE: [&str; 9] = [
+    "PRACH format",
+    "type 1 hopping",
+    "type 2 hopping",
+    "256QAM",
+    ": non-adaptive retransmission",
+    ": adaptive retransmission",
+    "within a TTI bundle",
+    "This is Msg3",
+    "Aperiodic SRS is sent",
+];
+
+/// The first `count` seeds, and after them each that is the first to draw something of [`RARE`].
+fn seeds(count: u64) -> Vec<u64> {
+    let (mut missing, mut seeds) = (RARE.to_vec(), Vec::new());
+    for seed in 0..count.max(200) {
+        let before = missing.len();
+        if before > 0 {
+            let plan = Folder::with(&random_scenario(seed)).ok("plan s.toml");
+            missing.retain(|words| !plan.contains(words));
+        }
+        seeds.extend((seed < count || missing.len() < before).then_some(seed));
+    }
+    assert!(missing.is_empty(), "{missing:?}");
+    seeds
 }
 
 /// PROPTEST_CASES makes the search longer.
 #[test]
 fn random_scenarios_agree() {
-    for seed in 0..env::var("PROPTEST_CASES").map_or(16, |cases| cases.parse().unwrap()) {
+    for seed in seeds(env::var("PROPTEST_CASES").map_or(16, |cases| cases.parse().unwrap())) {
         let scenario = random_scenario(seed);
         let scenario = if seed % 2 == 1 { with_extreme_gains(&scenario, seed) } else { scenario };
         let finished = Folder::with(&scenario).run("cosim s.toml");

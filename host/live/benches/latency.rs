@@ -35,7 +35,9 @@ fn measure(event: &str) -> Result<Vec<f64>, Failure> {
     let scenario: Scenario = "run.subframes = 1\ncell = { id = 1, n_rb = 100 }\nue.rnti = 70".parse()?;
     let (mut levels, mut chain, mut stream) = (Levels::default(), Chain::default(), Stream::default());
     (levels.iq_gain, chain.timing_advance) = (Some(20.0), true);
-    let pipeline = Pipeline::with_chain(Backend::Model, scenario.cell(), 1, levels.settings(&scenario, 0)?, &chain)?;
+    let mut settings = levels.settings(&scenario, 0)?;
+    settings.grid = false;
+    let pipeline = Pipeline::with_chain(Backend::Model, scenario.cell(), 1, settings, &chain)?;
     let ((mut events, taken), listener) = (UnixStream::pair()?, TcpListener::bind("127.0.0.1:0")?);
     taken.set_nonblocking(true)?;
     stream.events = Some(Box::new(taken));

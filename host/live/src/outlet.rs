@@ -71,7 +71,8 @@ impl Open {
             Self::Zmq { server, block, block_bytes } => {
                 while let Some((end, rest)) = bytes.split_at_checked(*block_bytes - block.len()) {
                     block.extend_from_slice(end);
-                    server.put(std::mem::replace(block, Vec::with_capacity(*block_bytes)), pace);
+                    server.put(block, pace);
+                    block.reserve(*block_bytes);
                     bytes = rest;
                 }
                 block.extend_from_slice(bytes);
@@ -85,7 +86,7 @@ impl Open {
         if let Self::Zmq { server, block, .. } = self
             && !block.is_empty()
         {
-            server.put(std::mem::take(block), pace);
+            server.put(block, pace);
         }
     }
 }

@@ -34,6 +34,8 @@ struct Shared {
 #[derive(Default)]
 struct State {
     blocks: VecDeque<Vec<u8>>,
+    /// A block that has been sent. A new one would cost a page fault for every 4 KiB.
+    spare: Vec<u8>,
     /// The requests that wait for a block, and the replies that are being written.
     asking: usize,
     writing: usize,
@@ -56,7 +58,8 @@ impl Server {
         drop(self.shared.wait_until(|state| state.asking > state.blocks.len()));
     }
 
-    pub fn put(&self, block: Vec<u8>, pace: Pace) {
+    /// Takes `block`, and leaves an empty one in its place.
+    pub fn put(&self, block: &mut Vec<u8>, pace: Pace) {
         let mut state = self.shared.wait_until(|state| pace == Pace::Clock || state.blocks.len() < BLOCKS_AHEAD);
         let is_full = state.blocks.len() >= BLOCKS_KEPT;
         let starts_dropping = is_full && !state.is_dropping;
@@ -64,7 +67,9 @@ impl Server {
         if is_full {
             state.blocks.pop_front();
         }
-        state.blocks.push_back(block);
+        state.spare.clear();
+        let spare = std::mem::take(&mut state.spare);
+        state.blocks.push_back(std::mem::replace(block, spare));
         drop(state);
         self.shared.changed.notify_all();
         if starts_dropping {
@@ -134,7 +139,7 @@ impl Shared {
             let envelope = connection.request()?;
             let block = self.take(&connection)?;
             let written = connection.reply(envelope, &block);
-            self.change(|state| state.writing -= 1);
+            self.change(|state| (state.writing, state.spare) = (state.writing - 1, block));
             written?;
         }
     }

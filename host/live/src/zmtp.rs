@@ -4,7 +4,7 @@
 //! frames, each with a byte of flags and a length. A request starts with an envelope, which ends in an empty frame and
 //! comes back in front of the reply.
 
-use std::io::{self, BufReader, ErrorKind, Read, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, IoSlice, Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
@@ -18,6 +18,8 @@ const SOCKET_TYPE: &[u8] = b"\x0bSocket-Type";
 
 /// A request is one byte in practice. This bounds what a client can make the server hold.
 const MAX_REQUEST_BYTES: u64 = 1 << 16;
+/// A millisecond of samples at 20 MHz fits, and so takes one call of the system.
+const READ_BYTES: usize = 1 << 18;
 const HANDSHAKE_TIME: Duration = Duration::from_secs(5);
 
 /// One end of a connection that has been greeted.
@@ -42,7 +44,7 @@ impl Connection {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(HANDSHAKE_TIME))?;
         stream.write_all(&[&b"\xff\0\0\0\0\0\0\0\0\x7f\x03\0"[..], MECHANISM, &[0; 32]].concat())?;
-        let (mut connection, mut greeting) = (Self(BufReader::new(stream)), [0; 64]);
+        let (mut connection, mut greeting) = (Self(BufReader::with_capacity(READ_BYTES, stream)), [0; 64]);
         connection.0.read_exact(&mut greeting[..11])?;
         if greeting[0] != 0xff || greeting[9] & 1 == 0 || greeting[10] < 3 {
             return Err(refusal("it does not speak ZMTP 3, the protocol of ZeroMQ 4"));
@@ -99,8 +101,10 @@ impl Connection {
     /// Answers the request that had `envelope`.
     pub fn reply(&mut self, mut envelope: Vec<u8>, body: &[u8]) -> io::Result<()> {
         envelope.extend(header(0, body.len() as u64));
-        self.write(&envelope)?;
-        self.write(body)
+        // In one call, so that the client is not woken for the envelope alone.
+        let written = self.0.get_mut().write_vectored(&[IoSlice::new(&envelope), IoSlice::new(body)])?;
+        self.write(envelope.get(written..).unwrap_or_default())?;
+        self.write(&body[written.saturating_sub(envelope.len())..])
     }
 
     /// Sends a request of one byte, as srsRAN does, and writes the reply to `out`.
@@ -141,8 +145,18 @@ impl Connection {
     }
 
     fn body(&mut self, length: u64, out: &mut impl Write) -> io::Result<()> {
-        let copied = io::copy(&mut self.0.by_ref().take(length), out)?;
-        if copied < length { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+        let mut left = length;
+        while left > 0 {
+            let bytes = self.0.fill_buf()?;
+            let count = left.min(bytes.len() as u64) as usize;
+            if count == 0 {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+            out.write_all(&bytes[..count])?;
+            self.0.consume(count);
+            left -= count as u64;
+        }
+        Ok(())
     }
 }
 
