@@ -10,9 +10,12 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Any free port on loopback, which is another one each time.
-    pub fn any_port() -> Self {
-        Self::Zmq((Ipv4Addr::LOCALHOST, 0).into())
+    /// Whether several antenna ports can be sent here: to nowhere, or to any free port, which is another one each time.
+    pub fn can_be_shared(&self) -> bool {
+        match self {
+            Self::Pipe(path) => path.as_os_str() == "/dev/null",
+            Self::Zmq(address) => address.port() == 0,
+        }
     }
 }
 

@@ -95,7 +95,7 @@ impl Args {
         if self.events.as_deref() == Some(Path::new("-")) && self.scenario == Path::new("-") {
             refuse!("only one of the scenario and --events can use standard input");
         }
-        let is_repeated = |(index, to)| self.to[..index].contains(to) && *to != Destination::any_port();
+        let is_repeated = |(index, to)| self.to[..index].contains(to) && !Destination::can_be_shared(to);
         if self.to.iter().enumerate().any(is_repeated) {
             refuse!("--to names one place twice: expected another for each antenna port");
         }

@@ -21,7 +21,7 @@ pub enum Notice {
     OtherAdvance(u64, u16),
     /// This subframe was the first to be clipped.
     Clipped(u64),
-    /// The subframes are made more slowly than the clock asks for.
+    /// The subframes are made, or taken from a pipe, more slowly than the clock asks for.
     Behind,
     /// The clock has run on without a reader, so samples are being dropped.
     Dropped,
@@ -48,7 +48,7 @@ impl fmt::Display for Notice {
                  advances its whole signal, and only the model each UE's. Later clashes are skipped without a word"
             ),
             Self::Clipped(tti) => write!(f, "the signal saturates, first in tti {tti}; lower its gain"),
-            Self::Behind => f.write_str("the samples are made more slowly than the clock runs"),
+            Self::Behind => f.write_str("the samples are made or read more slowly than the clock runs"),
             Self::Dropped => f.write_str("no client keeps up with the clock, so samples are dropped"),
             Self::Connected(peer) => write!(f, "{peer} has connected"),
             Self::Disconnected(peer, reason) => write!(f, "{peer} is disconnected: {reason}"),

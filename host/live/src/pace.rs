@@ -27,14 +27,14 @@ pub(crate) struct Pacer {
     server: Option<Arc<Server>>,
     /// Whether a subframe waits for the request that needs it, so that events count for as long as possible.
     is_lazy: bool,
-    /// Set once the first subframe has been made, which a simulated core takes long for.
-    has_begun: Arc<OnceLock<()>>,
+    /// When the first samples went out. A simulated core takes long for them, and a named pipe waits for its reader.
+    has_begun: Arc<OnceLock<Instant>>,
     due: Option<Instant>,
     has_lagged: bool,
 }
 
 impl Pacer {
-    pub fn new(pace: Pace, server: Option<Arc<Server>>, is_lazy: bool, has_begun: Arc<OnceLock<()>>) -> Self {
+    pub fn new(pace: Pace, server: Option<Arc<Server>>, is_lazy: bool, has_begun: Arc<OnceLock<Instant>>) -> Self {
         Self { pace, server, is_lazy, has_begun, due: None, has_lagged: false }
     }
 
@@ -46,7 +46,7 @@ impl Pacer {
             return;
         }
         let now = Instant::now();
-        let mut due = self.due.filter(|_| self.has_begun.get().is_some()).unwrap_or(now);
+        let mut due = self.has_begun.get().map_or(now, |&begun| self.due.unwrap_or(now).max(begun));
         thread::sleep(due.saturating_duration_since(now));
         if now > due + MOST_LAG {
             due = now;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::Read;
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use num_complex::Complex32;
 use uplift_lte::{Invalid, Subframe};
@@ -140,14 +141,13 @@ struct Sender {
     pace: Pace,
     datatype: Datatype,
     bytes: Vec<u8>,
-    has_begun: Arc<OnceLock<()>>,
+    has_begun: Arc<OnceLock<Instant>>,
     has_clipped: bool,
     report: Report,
 }
 
 impl Sink for Sender {
     fn subframe(&mut self, subframe: &Subframe, signal: &Signal) -> Result<(), Error> {
-        self.has_begun.get_or_init(|| ());
         let is_clipped = signal.status.grid_saturated || signal.status.waveform_saturated;
         if is_clipped && !std::mem::replace(&mut self.has_clipped, true) {
             (self.report)(Notice::Clipped(subframe.tti));
@@ -159,6 +159,7 @@ impl Sink for Sender {
         for (outlet, samples) in self.outlets.iter_mut().zip(ports) {
             outlet.put(self.datatype.encode(samples, &mut self.bytes), self.pace).map_err(Error::other)?;
         }
+        self.has_begun.get_or_init(Instant::now);
         Ok(())
     }
 }
