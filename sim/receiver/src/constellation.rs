@@ -32,8 +32,8 @@ pub(crate) struct Axis {
     pub(crate) weight: f32,
 }
 
-/// The symbols that are demapped side by side. It divides the twelve of a PRB.
-const GROUP: usize = 4;
+/// The symbols that are demapped at once: eight PRBs.
+const GROUP: usize = 96;
 
 /// Floats near 1.5 × 2^23 are one apart, so adding that rounds, and leaves the integer in the low bits. Unlike `round`
 /// and a cast, this is vectorised on every processor.
@@ -106,30 +106,35 @@ impl Constellation {
 /// next bit the sign, and so on. At a distance d from a bit's boundary, with n points between the boundary and the
 /// nearest point, the ratio is (n + 1)(d - n) times the weight.
 fn demap_row<const LEVELS: usize>(values: &[Complex32], scale: f32, weight: f32, soft: &mut [i16]) -> f32 {
-    let groups = soft.as_chunks_mut::<2>().0.as_chunks_mut::<LEVELS>().0.as_chunks_mut::<GROUP>().0;
-    let limit = f32::from(SOFT_LIMIT);
+    let (symbols, limit) = (soft.as_chunks_mut::<2>().0.as_chunks_mut::<LEVELS>().0, f32::from(SOFT_LIMIT));
     widest(
         #[inline(always)]
         || {
-            let mut errors = [0.0; 2 * GROUP];
-            for (values, soft) in values.as_chunks::<GROUP>().0.iter().zip(groups) {
-                let mut axes: [f32; 2 * GROUP] =
-                    from_fn(|i| scale * if i % 2 == 0 { values[i / 2].re } else { values[i / 2].im });
-                for bit in 0..LEVELS {
+            let (mut errors, mut axes, mut planes) = ([0.0; 8], [[0.0; 2]; GROUP], [[[0; 2]; GROUP]; LEVELS]);
+            for (values, symbols) in values.chunks(GROUP).zip(symbols.chunks_mut(GROUP)) {
+                for (axes, value) in axes.iter_mut().zip(values) {
+                    *axes = [scale * value.re, scale * value.im];
+                }
+                // One bit of all axes at a time makes plain loops, which are vectorised.
+                let axes = axes[..values.len()].as_flattened_mut();
+                for (bit, plane) in planes.iter_mut().enumerate() {
                     let points = (1 << (LEVELS - 1 - bit)) as f32;
-                    let mut rounded = [0; 2 * GROUP];
-                    for (axis, rounded) in axes.iter_mut().zip(&mut rounded) {
+                    for (axis, soft) in axes.iter_mut().zip(plane.as_flattened_mut()) {
                         let distance = axis.abs();
                         let between = smaller(0.5 * distance - 0.5 + ROUNDER - ROUNDER, points - 1.0);
                         let size = if bit + 1 == LEVELS { distance } else { (between + 1.0) * (distance - between) };
-                        *rounded = (smaller(weight * size, limit).copysign(*axis) + ROUNDER).to_bits() as i16;
+                        *soft = (smaller(weight * size, limit).copysign(*axis) + ROUNDER).to_bits() as i16;
                         *axis = points - distance;
                     }
-                    for (symbol, pair) in soft.iter_mut().zip(rounded.as_chunks().0) {
-                        symbol[bit] = *pair;
+                }
+                for (index, symbol) in (0..GROUP).zip(symbols) {
+                    for bit in 0..LEVELS {
+                        symbol[bit] = planes[bit][index];
                     }
                 }
-                errors = from_fn(|i| errors[i] + axes[i] * axes[i]);
+                for axes in axes.as_chunks::<8>().0 {
+                    errors = from_fn(|i| errors[i] + axes[i] * axes[i]);
+                }
             }
             errors.iter().sum()
         },

@@ -126,7 +126,8 @@ pub(crate) fn correlate(a: &[Pack], b: &[Pack]) -> Complex64 {
     for (a, b) in a.iter().zip(b) {
         sums += a.mul_conj(*b);
     }
-    sums.sum()
+    // Left to itself, the compiler pairs each real part with its imaginary part, and the loop takes three times as long.
+    std::hint::black_box(sums).sum()
 }
 
 /// Σ |a|².

@@ -57,7 +57,7 @@ impl SoftBuffer {
         {
             let own;
             (own, received) = received.split_at(share * vector_bits);
-            plan.add(own, rv, soft);
+            if self.transmissions == 1 { plan.put(own, rv, soft) } else { plan.add(own, rv, soft) }
         }
     }
 

@@ -142,7 +142,10 @@ impl Estimator {
     pub(super) fn fit(&self, received: &[Pack]) -> Fit<'_> {
         let total = energy(received);
         let fit = |prior| Prior::fit(prior, received, self.pattern.len() / PACK, total);
-        self.priors[1..].iter().map(fit).fold(fit(&self.priors[0]), |a, b| if b.cost < a.cost { b } else { a })
+        let flat = fit(&self.priors[0]);
+        // On the top rung, a flat and still channel leaves nothing for another to explain.
+        let others = if flat.rung + 1 == RUNGS { &[] } else { &self.priors[1..] };
+        others.iter().map(fit).fold(flat, |a, b| if b.cost < a.cost { b } else { a })
     }
 }
 

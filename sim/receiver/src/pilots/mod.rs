@@ -52,9 +52,10 @@ impl Pilots {
         let windows = clusters.flat_map(|all| all.clone().step_by(width).map(move |start| start.min(all.end - width)));
         let pairs = layers.iter().flat_map(|layer| layer.iter().zip(&places));
         let phases = pairs.flat_map(|(own, first)| (0..width).map(|k| own.over(first, k))).collect();
+        let values = |at: &PilotSymbol| packed(&reference(at.sequence, at.phase).collect::<Vec<_>>());
         let hopping = places.iter().any(|place| place.subcarriers != places[0].subcarriers);
         Self {
-            divisor: packed(&places.iter().flat_map(|at| reference(at.sequence, at.phase)).collect::<Vec<_>>()),
+            divisor: places.iter().map(values).collect::<Vec<_>>().concat(),
             high_speed,
             windows: windows.collect(),
             estimator: Estimator::of(Pattern { width, stride, symbols: places.len(), hopping, phases }),

@@ -127,9 +127,9 @@ impl SharedChannel {
         let (mut data, mut end) = (vec![0; share.data_bits() + WIDEST_VECTOR], 0);
         // A copy of constant length is one instruction. The next vector overwrites what it copies too many.
         let mut take = |start: usize| {
-            match soft.get(start..start + WIDEST_VECTOR) {
-                Some(widest) => data[end..][..WIDEST_VECTOR].copy_from_slice(widest),
-                None => data[end..][..share.vector_bits()].copy_from_slice(&soft[start..][..share.vector_bits()]),
+            match (data[end..].first_chunk_mut::<WIDEST_VECTOR>(), soft[start..].first_chunk()) {
+                (Some(room), Some(widest)) => *room = *widest,
+                _ => copy_rest(&mut data[end..], &soft[start..]),
             }
             end += share.vector_bits();
         };
@@ -145,4 +145,11 @@ impl SharedChannel {
         data.truncate(share.data_bits());
         data
     }
+}
+
+/// Out of line, or the compiler would merge it with the copy of constant length into one call.
+#[cold]
+#[inline(never)]
+fn copy_rest(data: &mut [i16], soft: &[i16]) {
+    data.iter_mut().zip(soft).take(WIDEST_VECTOR).for_each(|(to, from)| *to = *from);
 }

@@ -67,9 +67,26 @@ impl Plan {
         (3 * self.interleaver.len() + 1) * LANES
     }
 
+    /// [`Plan::add`] for a block's first transmission, when its soft bits are all zero. This is quicker.
+    pub(crate) fn put(&self, received: &[i16], rv: usize, soft: &mut [i16]) {
+        let places = &self.places[self.starts[rv]..];
+        let first = &received[..received.len().min(places.len())];
+        for (places, values) in places.as_chunks::<4>().0.iter().zip(first.as_chunks::<4>().0) {
+            for (&place, &value) in places.iter().zip(values) {
+                soft[usize::from(place)] = value;
+            }
+        }
+        let done = first.len() / 4 * 4;
+        self.add_from(self.starts[rv] + done, &received[done..], soft);
+    }
+
     /// Undoes the rate matching of TS 36.212 5.1.4.1: adds what redundancy version `rv` sent to a block's soft bits.
-    pub(crate) fn add(&self, mut received: &[i16], rv: usize, soft: &mut [i16]) {
-        let mut places = &self.places[self.starts[rv]..];
+    pub(crate) fn add(&self, received: &[i16], rv: usize, soft: &mut [i16]) {
+        self.add_from(self.starts[rv], received, soft);
+    }
+
+    fn add_from(&self, start: usize, mut received: &[i16], soft: &mut [i16]) {
+        let mut places = &self.places[start..];
         while !received.is_empty() {
             for (&place, &value) in places.iter().zip(received) {
                 let sum = &mut soft[usize::from(place)];
