@@ -75,6 +75,15 @@ fn evm_is_that_of_the_noise_with_a_scenario_and_without() {
 }
 
 #[test]
+fn other_signals_on_the_same_prbs_are_not_taken_for_errors() {
+    let folder = Folder::new();
+    for example in ["busy-cell", "many-ues"] {
+        folder.ok(&format!("run examples/{example}.toml --iq iq --shape"));
+        assert!(figure(&folder.json("measure iq"), "evm_early_percent") < 1.0, "{example}");
+    }
+}
+
+#[test]
 fn what_cannot_be_measured_is_named() {
     let folder = Folder::with(&pusch("n_rb = 15", "[0, 15]", 5));
     folder.shell("uplift run s.toml --shape --iq - > x; head -c 80000 /dev/zero > zeros").expect(0);

@@ -106,6 +106,13 @@ impl Recogniser {
             uplift_fft::forward(points.len()).process(&mut points);
             sent.push((symbol, scaled(&points, (points.len() as f64).sqrt().recip().into())));
         }
+        let error = |symbol: usize| {
+            let own = sent.iter().find(|(at, _)| *at == symbol).map(|(_, values)| values);
+            level(symbol).iter().enumerate().map(|(k, got)| got - own.map_or(Complex64::ZERO, |own| own[k])).collect()
+        };
+        if has_company(&symbols.clone().map(error).collect::<Vec<_>>(), pilot - symbols.start, sequence) {
+            return None;
+        }
         for (symbol, values) in sent {
             ideal.symbol_mut(0, symbol)[subcarriers.clone()].copy_from_slice(&scaled(&values, gain.norm().into()));
         }
@@ -146,6 +153,17 @@ impl Recogniser {
         let overlap = correlate(&turned(values, -slope), sequence).norm();
         (overlap > MATCH * (total * len as f64).sqrt()).then_some((sequence, slope))
     }
+}
+
+/// Whether the `errors` of a slot's symbols are another signal: an SRS in the last symbol, or another UE's cyclic shift of
+/// `sequence` in symbol `pilot`.
+fn has_company(errors: &[Vec<Complex64>], pilot: usize, sequence: &[Complex64]) -> bool {
+    let Some((last, others)) = errors.split_last() else { return false };
+    let (least, usual) =
+        (QUIET * sequence.len() as f64, others.iter().map(|it| energy(it)).sum::<f64>() / others.len() as f64);
+    let share = |shift| correlate(&errors[pilot], &turned(sequence, TAU * f64::from(shift) / 12.0)).norm_sqr();
+    let strongest = (0..12).map(share).fold(0.0, f64::max) / sequence.len() as f64;
+    energy(last) > least + 5.0 * usual || strongest > least.max(0.6 * energy(&errors[pilot]))
 }
 
 /// The nearest points of the constellation of so many `bits`, turned as `values` are. Also returns the mean squared distance

@@ -47,7 +47,7 @@ pub(super) enum Problem {
     Unlike { own: (u64, f64), first: PathBuf, other: (u64, f64) },
     #[error("the recording is cut short: it has {samples} samples, and {needed} are needed")]
     CutShort { samples: u64, needed: u64 },
-    #[error("sample {at} is {value}: is the sample format right?")]
+    #[error("sample {at} is {value:.3e}: is the sample format right?")]
     NotFinite { at: u64, value: Complex64 },
 }
 

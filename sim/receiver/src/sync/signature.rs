@@ -20,15 +20,13 @@ pub(super) struct Known {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Signature {
     pub(super) pilots: Vec<Known>,
-    /// A preamble is all pilot. The number stands for its subframe.
+    /// A preamble is all pilot. The number is a subframe in which it is the same.
     pub(super) preamble: Option<(Prach, u64)>,
 }
 
 impl Signature {
     /// Of an expectation that is valid in subframe `tti`.
     pub fn of(cell: &Cell, tti: u64, expectation: &Expectation) -> Self {
-        /// PRACH occasions repeat after two frames.
-        const PERIOD: u64 = 20;
         let mut signature = Self::default();
         let known = |thread, Pilot { symbol, subcarriers, sequence, phase, .. }| Known {
             thread: (thread, false),
@@ -45,7 +43,7 @@ impl Signature {
                 ChannelRef::Srs(srs) => {
                     signature.pilots.extend((0..srs.ports).map(|port| known(port, srs.pilot(cell, tti, port))));
                 }
-                ChannelRef::Prach(prach) => signature.preamble = Some((*prach, tti % PERIOD + PERIOD)),
+                ChannelRef::Prach(prach) => signature.preamble = Some((*prach, first_like(cell, tti, prach))),
                 ChannelRef::Pucch(pucch) => {
                     for (port, resource) in pucch.resources().enumerate() {
                         if signature.pilots.iter().any(|pilot| pilot.thread.0 == resource) {
@@ -90,4 +88,10 @@ impl Signature {
         }
         masks
     }
+}
+
+/// One subframe for all in which `prach` lies on the same PRBs as in `tti`. Occasions repeat after two frames.
+fn first_like(cell: &Cell, tti: u64, prach: &Prach) -> u64 {
+    let own = prach.preamble(cell, tti);
+    (20..40).find(|&other| prach.validate(cell, other).is_ok() && prach.preamble(cell, other) == own).unwrap_or(tti)
 }

@@ -238,6 +238,9 @@ impl Search<'_, '_> {
             let (merit, finding) = self.refine(&candidate)?;
             if self.is_credible(&candidate, &merit) && winner.as_ref().is_none_or(|(best, _)| merit.beats(best)) {
                 winner = Some((merit, finding));
+                if merit.is_beyond_doubt() {
+                    break;
+                }
             }
         }
         Ok(winner.map(|(_, finding)| finding))

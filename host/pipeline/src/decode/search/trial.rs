@@ -24,6 +24,8 @@ pub(super) struct Merit {
     /// Those of the intact that another cell's signal would not pass for, and those that were heard but failed a CRC.
     pub sure: usize,
     pub failed: usize,
+    /// The transport blocks that passed their CRC.
+    blocks: usize,
     /// The preambles, and those that were found as the scenario has them.
     preambles: (usize, usize),
     /// The sum of the logarithms of the EVMs.
@@ -33,6 +35,11 @@ pub(super) struct Merit {
 impl Merit {
     pub fn is_perfect(&self) -> bool {
         self.intact == self.count
+    }
+
+    /// Whether all came, and CRCs vouch for the lock.
+    pub fn is_beyond_doubt(&self) -> bool {
+        self.is_perfect() && self.blocks > 0
     }
 
     pub fn has_only_its_preambles(&self) -> bool {
@@ -85,6 +92,9 @@ impl Trial {
                     (is_intact, is_sure, evm) =
                         (own.is_some(), own.is_some(), own.map(|it| 10f64.powf(-it.snr_db / 20.0)));
                     merit.preambles = (merit.preambles.0 + 1, merit.preambles.1 + usize::from(is_intact));
+                }
+                if let (Channel::Pusch(pusch), true) = (&listened.sent().channel, is_intact) {
+                    merit.blocks += pusch.tb.len();
                 }
                 merit.count += 1;
                 merit.failed += usize::from(heard.reception.is_some() && !is_intact);
