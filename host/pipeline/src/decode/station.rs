@@ -208,8 +208,12 @@ impl Station {
         let (start, lead) = self.place(job, time_us);
         let grid = self.window.demodulate(&job.excerpt.antennas, start, lead, job.hertz);
         let mut receptions = Receiver::new(&self.cell, job.tti, &expected)?.receive_combining(grid, &mut buffers)?;
-        for (reception, &at) in receptions.iter_mut().zip(wanted) {
-            reception.take_if(|it| it.evm > 0.5 && is_rounding(grid, prbs[at]));
+        let prbs_of = |heard: &Reception| {
+            let chosen = Expectation::like(&Transmission::new(1, heard.channel.clone()));
+            Signature::of(&self.cell, job.tti, &chosen).prbs(&self.cell)
+        };
+        for reception in &mut receptions[..wanted.len()] {
+            reception.take_if(|it| it.evm > 0.5 && is_rounding(grid, prbs_of(it)));
         }
         let heard = |((&at, reception), buffers): ((&usize, Option<Reception>), &mut [SoftBuffer; 2])| {
             let (listened, measured) = (&job.listened[at], reception.as_ref().and_then(|it| it.delay_us));
