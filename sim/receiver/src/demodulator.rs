@@ -105,6 +105,16 @@ impl Window {
                 let turn = Complex32::new(turn.re as f32, turn.im as f32);
                 multiply(&mut self.bins, held, &self.ramp.1, |product| product);
                 self.fft.process_with_scratch(&mut self.bins, &mut self.scratch);
+                if hertz == 0.0 && start == first {
+                    let (below, above) = row.split_at_mut(half);
+                    for (elements, bins) in [(below, &self.bins[size - half..]), (above, &self.bins[..half])] {
+                        elements
+                            .iter_mut()
+                            .zip(bins)
+                            .for_each(|(it, bin)| *it = Complex64::new(bin.re.into(), bin.im.into()));
+                    }
+                    continue;
+                }
                 let widen = |product: Complex32| {
                     let value = product * turn;
                     Complex64::new(value.re.into(), value.im.into())

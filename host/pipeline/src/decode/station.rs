@@ -1,5 +1,6 @@
 //! Receives one subframe of a recording, each transmission at its own time.
 
+use std::cell::RefCell;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
@@ -52,6 +53,17 @@ pub(crate) struct Job {
     hertz: f64,
 }
 
+thread_local! {
+/// The memory of the last job that this thread dropped. The next one need not allocate and clear its own.
+static SPARE: RefCell<Excerpt> = RefCell::default();
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        SPARE.set(std::mem::take(&mut self.excerpt));
+    }
+}
+
 impl Job {
     /// Reads subframe `number` of the run, which is `tti`.
     pub fn new(
@@ -66,7 +78,7 @@ impl Job {
         };
         let earliest = listened.iter().map(Listened::time_us).reduce(f64::min).unwrap_or_default();
         let latest = listened.iter().map(end_us).fold(earliest, f64::max);
-        let mut excerpt = Excerpt::default();
+        let mut excerpt = SPARE.take();
         tuner.excerpt(lock, number, earliest..latest, &mut excerpt)?;
         Ok(Self { tti, listened, excerpt, hertz: lock.hertz })
     }

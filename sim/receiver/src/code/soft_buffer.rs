@@ -42,6 +42,7 @@ impl SoftBuffer {
     pub fn combine(&mut self, other: &Self) -> Option<Arc<[u8]>> {
         self.passed = 0;
         self.take_transmission(other.blocks?);
+        self.soft.resize(other.soft.len(), 0);
         self.soft.iter_mut().zip(&other.soft).for_each(|(sum, &value)| *sum = sum.saturating_add(value));
         self.decode().then(|| self.data())
     }
@@ -52,9 +53,10 @@ impl SoftBuffer {
             return;
         }
         let plan = Plan::of(blocks);
-        for (share, soft) in
-            blocks.shares(received.len() / vector_bits).zip(self.soft.chunks_exact_mut(plan.soft_len()))
-        {
+        for (index, share) in blocks.shares(received.len() / vector_bits).enumerate() {
+            // Each code block is cleared just before it is filled, so that it is still in the processor's nearest cache.
+            self.soft.resize(self.soft.len().max((index + 1) * plan.soft_len()), 0);
+            let soft = &mut self.soft[index * plan.soft_len()..][..plan.soft_len()];
             let own;
             (own, received) = received.split_at(share * vector_bits);
             if self.transmissions == 1 { plan.put(own, rv, soft) } else { plan.add(own, rv, soft) }
@@ -66,7 +68,6 @@ impl SoftBuffer {
         if self.blocks != Some(blocks) {
             self.clear();
             self.blocks = Some(blocks);
-            self.soft.resize(blocks.blocks() * Plan::of(blocks).soft_len(), 0);
         }
         self.transmissions += 1;
         !self.is_intact()

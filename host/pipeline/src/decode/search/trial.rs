@@ -83,7 +83,7 @@ impl Trial {
     pub fn run(&mut self, tuner: &mut Tuner, lock: &Lock, is_estimated: bool) -> Result<Merit, Error> {
         let (mut station, mut merit) = (Station::new(Setup::new(tuner, is_estimated))?, Merit::default());
         for (subframe, listened) in &mut self.subframes {
-            let job = Job::new(tuner, lock, *subframe, std::mem::take(listened))?;
+            let mut job = Job::new(tuner, lock, *subframe, std::mem::take(listened))?;
             for (listened, heard) in job.listened.iter().zip(station.hear(&job)?) {
                 let (mut is_intact, mut evm) = (heard.is_intact(), heard.reception.as_ref().map(|it| it.evm));
                 let mut is_sure = heard.is_sure();
@@ -103,7 +103,7 @@ impl Trial {
                 merit.clean += usize::from(heard.is_clean() && heard.delay_us.abs() < 0.03);
                 merit.error += evm.unwrap_or(f64::INFINITY).clamp(1e-4, 10.0).ln();
             }
-            *listened = job.listened;
+            *listened = std::mem::take(&mut job.listened);
         }
         Ok(merit)
     }
