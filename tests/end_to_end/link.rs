@@ -70,7 +70,7 @@ fn bad_options_are_refused() {
         ("--snr 99", ["99", "-60 to 80"]),
         ("--snr 0:1:5", ["0:1:5", "range"]),
         ("--snr 0 --trials 0", ["--trials 0", "1 to"]),
-        ("--snr 0 --antennas 5", ["--antennas 5", "1 to 4"]),
+        ("--snr 0 --antennas 9", ["--antennas 9", "1 to 8"]),
         ("--snr 0,1 --step 2", ["--step", "range"]),
         ("--snr 0 --trials 1.5", ["1.5", "whole number"]),
         ("--snr 0 -o rates.csv", ["rates.csv", "--csv"]),

@@ -112,8 +112,7 @@ pub fn random_run(build: Build, band: usize, rng: &mut ChaCha8Rng) -> Run {
         }
         _ => {
             let widths: Vec<usize> = (1..=band).filter(|&blocks| is_dft_width(blocks)).collect();
-            let modulation =
-                *[Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64, Modulation::Qam256].choose(rng).unwrap();
+            let modulation = *[Modulation::Qpsk, Modulation::Qam16, Modulation::Qam64].choose(rng).unwrap();
             (*widths.choose(rng).unwrap(), qam(modulation))
         }
     };

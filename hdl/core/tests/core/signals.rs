@@ -34,6 +34,21 @@ fn random_runs_add_up_under_gaps_and_stalls() {
 }
 
 #[test]
+fn runs_of_256qam_add_up_under_gaps_and_stalls() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let symbol = |blocks| {
+        let mut symbol = Symbol::new(blocks);
+        symbol.add(&run(blocks, qam(Modulation::Qam256), 0.7), &mut rng);
+        symbol.add(&run(1, qam(Modulation::Qam256), 0.7), &mut rng);
+        symbol.for_grid()
+    };
+    let symbols = [1, 2, 5, 27, 50].map(symbol);
+    for chance in [0.3, 0.8] {
+        check(&mut start(&FULL), &symbols, chance);
+    }
+}
+
+#[test]
 fn every_width_table_row_and_time_shift() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let widths = (1..=100).filter(|&blocks| is_dft_width(blocks)).map(|blocks| (blocks, qam(Modulation::Qam64)));

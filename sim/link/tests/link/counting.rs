@@ -7,10 +7,10 @@ use crate::{link, run, ue};
 fn opportunities(ues: &str) -> Vec<(Metric, u64)> {
     let results = run(&link(ues, "AWGN"), &[40.0, -60.0], 100);
     for (metric, count) in &results.points[0].total {
-        assert!(count.errors == 0 || [FalseAck, FalseSr].contains(metric), "{metric:?}: {count:?}");
+        assert!(count.errors == 0 || [FalseAck, FalseSr, FalseCsi].contains(metric), "{metric:?}: {count:?}");
     }
     for (metric, count) in &results.points[1].total {
-        let is_false_alarm = [FalseAck, FalseSr, NackToAck].contains(metric);
+        let is_false_alarm = [FalseAck, FalseSr, FalseCsi, NackToAck].contains(metric);
         assert!(if is_false_alarm { count.rate() < 0.05 } else { count.rate() > 0.95 }, "{metric:?}: {count:?}");
     }
     let total = &results.points[0].total;
@@ -28,10 +28,10 @@ fn opportunities(ues: &str) -> Vec<(Metric, u64)> {
 #[test]
 fn each_part_of_a_payload_is_counted_as_what_it_is() {
     let format_2b = r#"pucch = { format = "2b", resource = 1, bits = "00000000", ack = "00" }"#;
-    assert_eq!(opportunities(&ue(1, "", format_2b)), [(MissedAck, 2), (FalseAck, 2), (CsiError, 1)]);
+    assert_eq!(opportunities(&ue(1, "", format_2b)), [(MissedAck, 2), (FalseAck, 2), (CsiError, 1), (FalseCsi, 1)]);
 
     let pusch = r#"pusch = { prbs = [[2, 2]], tb = [{ mcs = 2, data = { pn = 9 } }], ack = "000", ri = "000000", cqi = "0000000" }"#;
-    assert_eq!(opportunities(&ue(1, "", pusch)), [(MissedAck, 3), (CsiError, 1), (RiError, 1), (BlockError, 1)]);
+    assert_eq!(opportunities(&ue(1, "", pusch)), [(MissedAck, 3), (FalseAck, 3), (CsiError, 1), (RiError, 1), (BlockError, 1)]);
 }
 
 #[test]
