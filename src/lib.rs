@@ -248,7 +248,7 @@ pub mod files {
     //! writer.finish(&mut outputs)?;
     //! outputs.commit()?;
     //!
-    //! assert_eq!(Recording::open(&stem)?.sample_rate(), 7.68e6);
+    //! assert_eq!(Recording::open(&stem)?.sample_rate(), 15.36e6);
     //! # Ok::<(), Box<dyn std::error::Error>>(())
     //! ```
 
