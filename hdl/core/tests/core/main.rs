@@ -4,3 +4,4 @@ mod bench;
 mod faults;
 mod reference;
 mod signals;
+mod stored;
