@@ -31,7 +31,10 @@ fn each_part_of_a_payload_is_counted_as_what_it_is() {
     assert_eq!(opportunities(&ue(1, "", format_2b)), [(MissedAck, 2), (FalseAck, 2), (CsiError, 1), (FalseCsi, 1)]);
 
     let pusch = r#"pusch = { prbs = [[2, 2]], tb = [{ mcs = 2, data = { pn = 9 } }], ack = "000", ri = "000000", cqi = "0000000" }"#;
-    assert_eq!(opportunities(&ue(1, "", pusch)), [(MissedAck, 3), (FalseAck, 3), (CsiError, 1), (RiError, 1), (BlockError, 1)]);
+    assert_eq!(
+        opportunities(&ue(1, "", pusch)),
+        [(MissedAck, 3), (FalseAck, 3), (CsiError, 1), (RiError, 1), (BlockError, 1)]
+    );
 }
 
 #[test]
