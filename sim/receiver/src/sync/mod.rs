@@ -4,7 +4,7 @@
 //! |---|---|
 //! | Which pilots an [`Expectation`](crate::Expectation) has, and where | [`Signature`] |
 //! | Their values, and how well a grid matches them at each delay | [`Beacon`], [`Profile`] |
-//! | Where they might be in a stretch of samples | [`scan`] |
+//! | Where they might be in a stretch of samples | `scan` |
 //!
 //! All of them measure coherence: the share of the energy on a pilot's subcarriers that the pilot explains. It does not
 //! depend on the level, nor on what other subcarriers carry.
