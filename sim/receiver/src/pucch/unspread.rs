@@ -59,18 +59,22 @@ impl UnspreadChannel {
         if is_spread {
             layers[0].values.as_chunks_mut().0.iter_mut().for_each(|symbol| despread(symbol, self.pucch.cdm_index));
         }
-        let mut demapped = Constellation::new(Modulation::Qpsk.bits()).demap_layers(&layers);
-        if is_spread {
-            // Six QPSK symbols are twelve bits, and each run of them now stands twice.
-            demapped.soft = demapped.soft.chunks(SUBCARRIERS_PER_PRB).step_by(2).flatten().copied().collect();
-        }
-        descramble(&mut demapped.soft, self.c_init);
-        let decoded = self.decoder.decode(self.layout.mother_indices().zip(demapped.soft.into_iter().map(f32::from)));
+        let qpsk = Constellation::new(Modulation::Qpsk.bits());
+        let scrambling = descramble(&mut vec![0; self.layout.coded_bits], self.c_init);
+        // These few soft bits stay floats: a weak signal's would be only a few steps of the turbo decoder's integers.
+        let soft = scrambling.iter().enumerate().map(|(bit, is_flipped)| {
+            // In format 5, six QPSK symbols are twelve bits, and each run of them now stands twice.
+            let skipped = if is_spread { bit - bit % SUBCARRIERS_PER_PRB } else { 0 };
+            let axis = qpsk.axis(&layers, bit + skipped);
+            axis.weight * if is_flipped { -axis.value } else { axis.value }
+        });
+        let decoded = self.decoder.decode(self.layout.mother_indices().zip(soft));
         (decoded.intact || estimate.detects(own)).then(|| {
             let mut pucch = self.pucch.clone();
             pucch.bits = decoded.bits;
             let failed = if decoded.intact { Vec::new() } else { vec![Part::PucchBits] };
-            Reception { channel: pucch.into(), failed, evm: demapped.error_power.sqrt(), delay_us: None }
+            let evm = qpsk.demap_layers(&layers).error_power.sqrt();
+            Reception { channel: pucch.into(), failed, evm, delay_us: None }
         })
     }
 }
