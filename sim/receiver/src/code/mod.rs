@@ -18,6 +18,13 @@ pub(crate) const SOFT_UNIT: f32 = 16.0;
 /// The largest soft bit that the turbo decoder takes.
 pub(crate) const SOFT_LIMIT: i16 = 1023;
 
+/// The first `len` bits of the scrambling sequence with `c_init`.
+pub(crate) fn scrambling(len: usize, c_init: u32) -> Bits {
+    let mut sequence = vec![0; len.div_ceil(8)];
+    Gold::new(c_init).xor_into(&mut sequence);
+    Bits::from_bytes(sequence, len)
+}
+
 /// Takes the scrambling with `c_init` off soft bits, and returns the scrambling sequence.
 pub(crate) fn descramble(soft: &mut [i16], c_init: u32) -> Bits {
     let mut sequence = vec![0; 2 * (soft.len() / 16 + 1)];

@@ -9,7 +9,7 @@ use uplift_lte::{Bits, Cell, Grid, Phase, Pucch, SUBCARRIERS_PER_PRB};
 
 use super::despread::{Branch, Span};
 use crate::Reception;
-use crate::code::{BlockCode, Word, descramble};
+use crate::code::{BlockCode, Word, scrambling};
 use crate::detection::Energy;
 use crate::vector::energy;
 
@@ -154,7 +154,7 @@ impl Resource {
 
 impl Code {
     fn new(layout: PucchLayout, cell: &Cell, tti: u64, rnti: u16) -> Self {
-        let scrambling = descramble(&mut vec![0; layout.coded_bits], Pucch::scrambling_init(cell, tti, rnti));
+        let scrambling = scrambling(layout.coded_bits, Pucch::scrambling_init(cell, tti, rnti));
         Self {
             len: layout.bits,
             decoder: BlockCode::new(layout.code, layout.bits),

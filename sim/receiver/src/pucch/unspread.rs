@@ -2,9 +2,9 @@
 
 use num_complex::Complex32;
 use uplift_coding::PucchLayout;
-use uplift_lte::{Cell, Grid, Modulation, Pucch, PucchContent, PucchFormat, SUBCARRIERS_PER_PRB};
+use uplift_lte::{Bits, Cell, Grid, Modulation, Pucch, PucchContent, PucchFormat, SUBCARRIERS_PER_PRB};
 
-use crate::code::{ControlDecoder, descramble};
+use crate::code::{ControlDecoder, scrambling};
 use crate::constellation::Constellation;
 use crate::equaliser::Equaliser;
 use crate::pilots::{Estimate, Groups, PilotSymbol, Seat};
@@ -16,7 +16,7 @@ pub(crate) struct UnspreadChannel {
     equaliser: Equaliser,
     layout: PucchLayout,
     decoder: ControlDecoder,
-    c_init: u32,
+    scrambling: Bits,
 }
 
 impl UnspreadChannel {
@@ -47,7 +47,7 @@ impl UnspreadChannel {
             seat: groups.seat(vec![pilots]),
             layout,
             decoder: ControlDecoder::new(layout.code, layout.bits),
-            c_init: Pucch::scrambling_init(cell, tti, rnti),
+            scrambling: scrambling(layout.coded_bits, Pucch::scrambling_init(cell, tti, rnti)),
         }
     }
 
@@ -60,9 +60,8 @@ impl UnspreadChannel {
             layers[0].values.as_chunks_mut().0.iter_mut().for_each(|symbol| despread(symbol, self.pucch.cdm_index));
         }
         let qpsk = Constellation::new(Modulation::Qpsk.bits());
-        let scrambling = descramble(&mut vec![0; self.layout.coded_bits], self.c_init);
         // These few soft bits stay floats: a weak signal's would be only a few steps of the turbo decoder's integers.
-        let soft = scrambling.iter().enumerate().map(|(bit, is_flipped)| {
+        let soft = self.scrambling.iter().enumerate().map(|(bit, is_flipped)| {
             // In format 5, six QPSK symbols are twelve bits, and each run of them now stands twice.
             let skipped = if is_spread { bit - bit % SUBCARRIERS_PER_PRB } else { 0 };
             let axis = qpsk.axis(&layers, bit + skipped);
